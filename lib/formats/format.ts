@@ -18,11 +18,21 @@ export interface FormatContext {
 /** The row is the receiver's to keep. */
 export type Emit = (row: Value[], weight: 1 | -1) => void;
 
+/** A payload among others that are all ASCII, so that each byte is also a character of `text`. */
+export interface AsciiSpan {
+  readonly bytes: Uint8Array;
+  readonly text: string;
+  readonly from: number;
+  readonly to: number;
+}
+
 export interface Decoder {
   /** Fetches what a batch's payloads need. What it throws is never a record's fault. */
   prepare?(payloads: readonly Buffer[]): Promise<void>;
   /** Keeps no hold on `bytes`. It may have emitted rows by the time it throws. */
   decode(bytes: Buffer, emit: Emit): void;
+  /** As `decode`, but quicker. It keeps no hold on the span's bytes. */
+  readonly decodeAscii?: (span: AsciiSpan, emit: Emit) => void;
 }
 
 export interface Encoder {

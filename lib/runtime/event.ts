@@ -28,14 +28,6 @@ export function bytesOf(base64: string | null | undefined): Buffer | null {
   return base64 === null || base64 === undefined ? null : Buffer.from(base64, 'base64');
 }
 
-const scratch = Buffer.allocUnsafe(65_536);
-
-/** As `bytesOf`, but quicker, and the bytes hold only until the next call. */
-export function borrowBytes(base64: string | null | undefined): Buffer | null {
-  if (typeof base64 !== 'string' || base64.length > scratch.length) return bytesOf(base64);
-  return scratch.subarray(0, scratch.write(base64, 'base64'));
-}
-
 export function headersOf(record: EventRecord): [name: string, value: Buffer | null][] {
   return (record.headers ?? [])
     .flatMap((header) => Object.entries(header))

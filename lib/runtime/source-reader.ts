@@ -7,7 +7,8 @@ import type { SourceStage } from '../plan/stages.js';
 import { timeZone } from '../values/time-zone.js';
 import { type Row, ValueError } from '../values/value.js';
 import { asFirstRead } from './dead-letters.js';
-import { borrowBytes, bytesOf, type EventRecord } from './event.js';
+import { bytesOf, type EventRecord } from './event.js';
+import { RecordValues } from './source/record-values.js';
 import { rowAssembly } from './source/row-assembly.js';
 import type { StageContext } from './stage-context.js';
 import type { StepLog } from './step-log.js';
@@ -36,15 +37,18 @@ export async function createSourceReader({ job, stage, services }: StageContext<
     const emit: Emit = (row, weight) =>
       changes.push(changeOf(assemble(keyRow, row, records[cause.origin]), weight, cause));
     nulledFields = 0;
+    const payloads = new RecordValues(records, values.decodeAscii !== undefined);
 
     for (; cause.origin < records.length; cause.origin++) {
       const record = records[cause.origin];
-      const value = borrowBytes(record.value);
-      if (value === null && !upsert) continue;
-      const [changesBefore, nulledBefore] = [changes.length, nulledFields];
+      const hasValue = payloads.open(cause.origin);
+      if (!hasValue && !upsert) continue;
+      const changesBefore = changes.length;
+      const nulledBefore = nulledFields;
       try {
         keyRow = keys && decodeKey(keys, bytesOf(record.key));
-        if (value !== null) values.decode(value, emit);
+        if (hasValue && payloads.isAscii) values.decodeAscii?.(payloads, emit);
+        else if (hasValue) values.decode(payloads.value, emit);
         else if (keyRow !== undefined) changes.push(changeOf(assemble(keyRow, undefined, record), -1, cause));
         else throw new ValueError('The record has neither a key nor a value');
       } catch (error) {

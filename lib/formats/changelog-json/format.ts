@@ -1,7 +1,7 @@
 import { topicPattern } from '../../plan/clusters.js';
 import type { ChangelogJsonFormat, FormatField } from '../../plan/formats.js';
 import { type Row, type Value, ValueError } from '../../values/value.js';
-import type { Decoder, Format, FormatContext } from '../format.js';
+import type { Decoder, Emit, Format, FormatContext } from '../format.js';
 import { speltAsDecimal, speltAsDouble } from '../json/compact.js';
 import { rowFiller } from '../json/read.js';
 import { CLOSE_BRACKET, JsonScanner, OPEN_BRACE, OPEN_BRACKET } from '../json/scanner.js';
@@ -9,7 +9,7 @@ import { rowWriter } from '../json/write.js';
 import { clipped, misfitPolicy } from '../misfit.js';
 import { decodeUtf8 } from '../text/charset.js';
 import { ENVELOPES, type Envelope } from './envelopes.js';
-import { FIRST_METADATA, messageReader } from './message.js';
+import { FIRST_METADATA, type Message, messageReader } from './message.js';
 
 function nameFilter(pattern: string | undefined): (name: string | null) => boolean {
   if (pattern === undefined) return () => true;
@@ -58,30 +58,35 @@ function decoder(spec: ChangelogJsonFormat, fields: readonly FormatField[], cont
     return rows;
   }
 
+  function emitChanges(message: Message, emit: Emit): void {
+    const [code, newText, oldText, database, table] = message;
+    const operation = envelope.operations.get(code ?? '');
+    if (operation === 'skip' || !wantsDatabase(database) || !wantsTable(table)) return;
+    if (operation === undefined) throw unknownOperation(envelope, code);
+
+    const empty = blank.concat(message.slice(FIRST_METADATA));
+    const rows =
+      operation === 'delete' && envelope.wholeOldRow
+        ? readRows(oldText, envelope.oldRow, () => empty)
+        : readRows(newText, envelope.newRow, () => empty);
+    if (operation !== 'update') {
+      for (const row of rows) emit(row, operation === 'insert' ? 1 : -1);
+      return;
+    }
+    const oldRows = readRows(oldText, envelope.oldRow, (index) => (envelope.wholeOldRow ? empty : rows[index]));
+    if (oldRows.length < rows.length) throw missingRow(envelope, envelope.oldRow);
+    for (const [index, row] of rows.entries()) {
+      emit(oldRows[index], -1);
+      emit(row, 1);
+    }
+  }
+
   return {
     decode(bytes, emit) {
-      if (bytes.length === 0) return;
-      const message = readMessage(decodeUtf8(bytes));
-      const [code, newText, oldText, database, table] = message;
-      const operation = envelope.operations.get(code ?? '');
-      if (operation === 'skip' || !wantsDatabase(database) || !wantsTable(table)) return;
-      if (operation === undefined) throw unknownOperation(envelope, code);
-
-      const empty = blank.concat(message.slice(FIRST_METADATA));
-      const rows =
-        operation === 'delete' && envelope.wholeOldRow
-          ? readRows(oldText, envelope.oldRow, () => empty)
-          : readRows(newText, envelope.newRow, () => empty);
-      if (operation !== 'update') {
-        for (const row of rows) emit(row, operation === 'insert' ? 1 : -1);
-        return;
-      }
-      const oldRows = readRows(oldText, envelope.oldRow, (index) => (envelope.wholeOldRow ? empty : rows[index]));
-      if (oldRows.length < rows.length) throw missingRow(envelope, envelope.oldRow);
-      for (const [index, row] of rows.entries()) {
-        emit(oldRows[index], -1);
-        emit(row, 1);
-      }
+      if (bytes.length > 0) emitChanges(readMessage(scanner.start(decodeUtf8(bytes))), emit);
+    },
+    decodeAscii(span, emit) {
+      if (span.to > span.from) emitChanges(readMessage(scanner.startAscii(span)), emit);
     },
   };
 }

@@ -4,7 +4,7 @@ import type { Value } from '../../values/value.js';
 import { type Placement, pathFiller, type ValueReader } from '../json/paths.js';
 import { valueReader } from '../json/read.js';
 import { readText } from '../json/read-scalar.js';
-import { JsonScanner, OPEN_BRACE } from '../json/scanner.js';
+import { type JsonScanner, OPEN_BRACE } from '../json/scanner.js';
 import { ENVELOPE_METADATA, type EnvelopeMetadata } from '../metadata.js';
 import type { Misfit } from '../misfit.js';
 import { ENVELOPES } from './envelopes.js';
@@ -39,7 +39,7 @@ export function messageReader(
   spec: ChangelogJsonFormat,
   metadata: readonly FormatField[],
   misfit: Misfit,
-): (text: string) => Message {
+): (scanner: JsonScanner) => Message {
   const { operation, newRow, oldRow } = ENVELOPES[spec.envelope];
   const root = spec.schemaIncluded ? ['payload'] : [];
   const members: Omit<Placement, 'column'>[] = [
@@ -57,9 +57,8 @@ export function messageReader(
     }),
   ];
   const fill = pathFiller(members.map((member, column) => ({ ...member, column })));
-  const scanner = new JsonScanner();
-  return (text) => {
-    if (scanner.start(text).peek() !== OPEN_BRACE) throw scanner.unexpected('an object');
+  return (scanner) => {
+    if (scanner.peek() !== OPEN_BRACE) throw scanner.unexpected('an object');
     const message = members.map((): Value => null);
     fill(scanner, message);
     scanner.finish();

@@ -1,7 +1,7 @@
 import type { JsonFormat } from '../../plan/formats.js';
-import type { Emit, Format } from '../format.js';
+import type { AsciiSpan, Emit, Format } from '../format.js';
 import { misfitPolicy } from '../misfit.js';
-import { textDecoder } from '../text/charset.js';
+import { extendsAscii, textDecoder } from '../text/charset.js';
 import { rowReader } from './read.js';
 import { CLOSE_BRACKET, JsonScanner, OPEN_BRACE, OPEN_BRACKET } from './scanner.js';
 import { rowWriter } from './write.js';
@@ -18,15 +18,26 @@ export const json: Format<JsonFormat> = {
       emit(read(scanner), 1);
     }
 
+    function emitRows(emit: Emit): void {
+      if (scanner.peek() === OPEN_BRACKET) {
+        for (let more = scanner.enter(CLOSE_BRACKET); more; more = scanner.more(CLOSE_BRACKET)) emitObject(emit);
+      } else {
+        emitObject(emit);
+      }
+      scanner.finish();
+    }
+
+    function decodeAscii(span: AsciiSpan, emit: Emit): void {
+      scanner.startAscii(span);
+      emitRows(emit);
+    }
+
     return {
       decode(bytes, emit) {
-        if (scanner.start(textOf(bytes)).peek() === OPEN_BRACKET) {
-          for (let more = scanner.enter(CLOSE_BRACKET); more; more = scanner.more(CLOSE_BRACKET)) emitObject(emit);
-        } else {
-          emitObject(emit);
-        }
-        scanner.finish();
+        scanner.start(textOf(bytes));
+        emitRows(emit);
       },
+      decodeAscii: extendsAscii(spec.charset) ? decodeAscii : undefined,
     };
   },
   encoder: (spec, fields) => ({ encode: rowWriter(fields, spec) }),

@@ -1,6 +1,6 @@
 import type { Value } from '../../values/value.js';
 import { quote } from './quote.js';
-import { CLOSE_BRACE, CLOSE_BRACKET, type JsonScanner, OPEN_BRACE, OPEN_BRACKET } from './scanner.js';
+import { CLOSE_BRACE, CLOSE_BRACKET, type JsonScanner, literal, OPEN_BRACE, OPEN_BRACKET } from './scanner.js';
 
 /** Reads one JSON value. */
 export type ValueReader = (scanner: JsonScanner) => Value;
@@ -16,7 +16,7 @@ export interface Placement {
 
 interface Member {
   /** Its name and colon, as compact JSON spells them. */
-  readonly label: string;
+  readonly label: Uint8Array;
   readonly position: number;
   /** When the whole of it is one column's, `read` fills `column`, which saves a call. Otherwise `fill` is used. */
   readonly read: ValueReader | undefined;
@@ -66,7 +66,7 @@ function objectFiller(branches: ReadonlyMap<string, readonly Placement[]>): Fill
   for (const [name, below] of branches) {
     const [{ path, read, column }] = below;
     const whole = below.length === 1 && path.length === 0;
-    const [label, position] = [`${quote(name)}:`, byName.size];
+    const [label, position] = [literal(`${quote(name)}:`), byName.size];
     byName.set(name, { label, position, read: whole ? read : undefined, column, fill: pathFiller(below) });
   }
   const members = [...byName.values()];

@@ -6,8 +6,10 @@ import { integerLimit } from '../text/numbers.js';
 import { scalarParser } from '../text/scalars.js';
 import { compactJson } from './compact.js';
 import type { ValueReader } from './paths.js';
-import { type JsonScanner, OPEN_BRACE, OPEN_BRACKET, QUOTE } from './scanner.js';
+import { timestampReader } from './read-timestamp.js';
+import { type JsonScanner, literal, OPEN_BRACE, OPEN_BRACKET, QUOTE } from './scanner.js';
 
+const [TRUE, FALSE] = [literal('true'), literal('false')];
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /** Any value fits text: an object or array gives its JSON. */
@@ -18,7 +20,7 @@ export function readText(scanner: JsonScanner): string | null {
   return scanner.acceptNull() ? null : scanner.bareToken();
 }
 
-/** The usual spelling of a number or boolean is read in place. All else goes by way of its text. */
+/** The usual spelling of a number, boolean or timestamp is read in place. All else goes by way of its text. */
 export function scalarReader(field: Field, style: TextStyle, misfit: Misfit): ValueReader {
   const { type } = field;
   const parse = scalarParser(type, style);
@@ -33,11 +35,12 @@ export function scalarReader(field: Field, style: TextStyle, misfit: Misfit): Va
   if (isInteger(type)) return integerReader(integerLimit(type), viaText);
   if (type.kind === 'decimal') return decimalReader(type, viaText);
   if (type.kind === 'double' || type.kind === 'float') return floatingReader(type.kind === 'float', viaText);
+  if (type.kind === 'timestamp' || type.kind === 'timestamp-ltz') return timestampReader(type, style, viaText);
   if (type.kind !== 'boolean') return viaText;
   return (scanner) => {
     scanner.peek();
-    if (scanner.accept('true')) return true;
-    return scanner.accept('false') ? false : viaText(scanner);
+    if (scanner.accept(TRUE)) return true;
+    return scanner.accept(FALSE) ? false : viaText(scanner);
   };
 }
 

@@ -1,4 +1,5 @@
 import { ValueError } from '../../values/value.js';
+import type { AsciiSpan } from '../format.js';
 import { BYTE_ORDER_MARK } from '../text/charset.js';
 
 export const QUOTE = 34;
@@ -14,13 +15,20 @@ const DOT = 46;
 const ZERO = 48;
 const NINE = 57;
 const LETTER_N = 110;
+const NOT_ASCII = 128;
+const NULL = literal('null');
 
 /** Jackson's limit, and so Flink's. */
 export const MAX_DEPTH = 1000;
 const MAX_EXACT_DIGITS = 15;
-const BARE_TOKEN = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const BARE_TOKEN = /^(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)/;
 const ESCAPE = /\\(?:u([0-9a-fA-F]{4})|(.?))/gs;
 const ESCAPED = new Map([...'"\\/bfnrt'].map((letter, index) => [letter, '"\\/\b\f\n\r\t'[index]]));
+
+/** Text for `accept` to look for. Unless it is all ASCII, it is never found. */
+export function literal(text: string): Uint8Array {
+  return Uint8Array.from(text, (character) => (character.charCodeAt(0) < NOT_ASCII ? character.charCodeAt(0) : 0xff));
+}
 
 export class JsonSyntaxError extends ValueError {
   constructor(
@@ -37,21 +45,38 @@ export class JsonSyntaxError extends ValueError {
  */
 export class JsonScanner {
   text = '';
+  /** A byte for each character of `text`, which is several times quicker to read. All beyond ASCII share one code. */
+  codes: Uint8Array = new Uint8Array(0);
   at = 0;
+  end = 0;
   /** How many digits of the last `shortNumber` came after its point. */
   places = 0;
+  private first = 0;
+  private ownCodes = new Uint8Array(0);
 
   start(text: string): this {
+    if (this.ownCodes.length < text.length) this.ownCodes = new Uint8Array(2 * text.length);
+    const bytes = this.ownCodes;
+    for (let at = 0; at < text.length; at++) bytes[at] = Math.min(text.charCodeAt(at), NOT_ASCII);
+    this.startAscii({ bytes, text, from: 0, to: text.length });
+    if (text.charCodeAt(0) === BYTE_ORDER_MARK) this.at++;
+    return this;
+  }
+
+  startAscii({ bytes, text, from, to }: AsciiSpan): this {
     this.text = text;
-    this.at = text.charCodeAt(0) === BYTE_ORDER_MARK ? 1 : 0;
+    this.codes = bytes;
+    this.first = from;
+    this.at = from;
+    this.end = to;
     return this;
   }
 
   /** Moves to the next character that is not white space, and gives its code: -1 at the end. */
   peek(): number {
-    const { text } = this;
-    for (; this.at < text.length; this.at++) {
-      const code = text.charCodeAt(this.at);
+    const { codes, end } = this;
+    for (; this.at < end; this.at++) {
+      const code = codes[this.at];
       if (code > 32 || (code !== 32 && code !== 10 && code !== 13 && code !== 9)) return code;
     }
     return -1;
@@ -78,19 +103,19 @@ export class JsonScanner {
   }
 
   /** Passes exactly these characters, if they come next. */
-  accept(expected: string): boolean {
-    const { text, at } = this;
+  accept(expected: Uint8Array): boolean {
+    const { codes, at } = this;
     const { length } = expected;
-    if (at + length > text.length) return false;
+    if (at + length > this.end) return false;
     for (let index = 0; index < length; index++) {
-      if (text.charCodeAt(at + index) !== expected.charCodeAt(index)) return false;
+      if (codes[at + index] !== expected[index]) return false;
     }
     this.at = at + length;
     return true;
   }
 
   acceptNull(): boolean {
-    return this.peek() === LETTER_N && this.accept('null');
+    return this.peek() === LETTER_N && this.accept(NULL);
   }
 
   /** A member's name, and its colon. */
@@ -104,33 +129,33 @@ export class JsonScanner {
 
   /** The string whose quote `peek` gave. */
   string(): string {
-    const { text } = this;
+    const { codes, end } = this;
     const from = this.at + 1;
     let escapes = false;
-    for (let at = from; at < text.length; at++) {
-      const code = text.charCodeAt(at);
+    for (let at = from; at < end; at++) {
+      const code = codes[at];
       if (code === QUOTE) {
         this.at = at + 1;
-        return escapes ? this.unescaped(from, at) : text.slice(from, at);
+        return escapes ? this.unescaped(from, at) : this.text.slice(from, at);
       }
       if (code === BACKSLASH) {
         escapes = true;
         at++;
       }
     }
-    throw new JsonSyntaxError('a string is not closed', this.at);
+    throw this.fault('a string is not closed');
   }
 
   /** The digits of a number that has at most 15 and no exponent, as an integer. Anything else is left, and gives NaN. */
   shortNumber(): number {
-    const { text } = this;
+    const { codes, end } = this;
     const negative = this.peek() === MINUS;
     const from = negative ? this.at + 1 : this.at;
     let value = 0;
     let point = -1;
     let at = from;
-    for (; at < text.length; at++) {
-      const code = text.charCodeAt(at);
+    for (; at < end; at++) {
+      const code = codes[at];
       if (code >= ZERO && code <= NINE) value = value * 10 + (code - ZERO);
       else if (code === DOT && point < 0) point = at;
       else if (code === 69 || code === 101) return Number.NaN;
@@ -139,7 +164,7 @@ export class JsonScanner {
     const whole = (point < 0 ? at : point) - from;
     const places = point < 0 ? 0 : at - point - 1;
     if (whole === 0 || whole + places > MAX_EXACT_DIGITS || (point >= 0 && places === 0)) return Number.NaN;
-    if ((whole > 1 && text.charCodeAt(from) === ZERO) || (negative && value === 0)) return Number.NaN;
+    if ((whole > 1 && codes[from] === ZERO) || (negative && value === 0)) return Number.NaN;
     this.at = at;
     this.places = places;
     return negative ? -value : value;
@@ -148,11 +173,10 @@ export class JsonScanner {
   /** A number, `true`, `false` or `null`, as written. */
   bareToken(): string {
     this.peek();
-    const from = this.at;
-    BARE_TOKEN.lastIndex = from;
-    if (!BARE_TOKEN.test(this.text)) throw this.unexpected('a value');
-    this.at = BARE_TOKEN.lastIndex;
-    return this.text.slice(from, this.at);
+    const token = BARE_TOKEN.exec(this.text.slice(this.at, this.end))?.[0];
+    if (token === undefined) throw this.unexpected('a value');
+    this.at += token.length;
+    return token;
   }
 
   /** Passes one value, checking its syntax. */
@@ -181,18 +205,22 @@ export class JsonScanner {
   }
 
   tooDeep(): JsonSyntaxError {
-    return new JsonSyntaxError(`it is nested more than ${MAX_DEPTH} deep`, this.at);
+    return this.fault(`it is nested more than ${MAX_DEPTH} deep`);
   }
 
   unexpected(expected: string): JsonSyntaxError {
-    const found = this.at < this.text.length ? JSON.stringify(this.text.slice(this.at, this.at + 12)) : 'the end';
-    return new JsonSyntaxError(`expected ${expected}, found ${found}`, this.at);
+    const next = this.text.slice(this.at, Math.min(this.at + 12, this.end));
+    return this.fault(`expected ${expected}, found ${next === '' ? 'the end' : JSON.stringify(next)}`);
+  }
+
+  private fault(problem: string, at = this.at): JsonSyntaxError {
+    return new JsonSyntaxError(problem, at - this.first);
   }
 
   private unescaped(from: number, to: number): string {
     return this.text.slice(from, to).replace(ESCAPE, (_, hex: string | undefined, letter: string, offset: number) => {
       const character = hex === undefined ? ESCAPED.get(letter) : String.fromCharCode(Number.parseInt(hex, 16));
-      if (character === undefined) throw new JsonSyntaxError(`\\${letter} is no escape`, from + offset);
+      if (character === undefined) throw this.fault(`\\${letter} is no escape`, from + offset);
       return character;
     });
   }

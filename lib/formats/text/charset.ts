@@ -34,6 +34,11 @@ export function decodeUtf8(bytes: Buffer): string {
   return text.includes('\uFFFD') && !isUtf8(bytes) ? refuse(UTF_8) : text;
 }
 
+/** Whether bytes below 128 surely mean what they do in ASCII. */
+export function extendsAscii(charset = UTF_8): boolean {
+  return [UTF_8, 'iso-8859-1', 'us-ascii'].includes(charset);
+}
+
 /** Bytes that are not in the character set are refused, never replaced. */
 export function textDecoder(charset = UTF_8): (bytes: Buffer) => string {
   if (charset === UTF_8) return decodeUtf8;
