@@ -3,7 +3,7 @@ import { INCARNATION_VARIABLE } from '../../lib/plan/deployment.js';
 import type { StagePlan } from '../../lib/plan/plan.js';
 import type { KafkaEvent } from '../../lib/runtime/event.js';
 import { createHandler } from '../../lib/runtime/handler.js';
-import { collectForThroughput } from './collector.js';
+import { collectBetweenBatches } from './collector.js';
 import { requireVariable } from './environment.js';
 import { logFailure } from './log.js';
 import { Metrics } from './metrics.js';
@@ -19,9 +19,8 @@ export async function stageFunction(plan: StagePlan, extras: Extras): Promise<Mi
     measure: (measurement) => metrics.add(measurement),
   });
   const handler = await createHandler(plan, services);
-  // Last, since Node's own modules load more slowly once a flag has changed.
-  collectForThroughput();
   return middy<KafkaEvent>(handler, NO_EARLY_TIMEOUT)
+    .use(collectBetweenBatches())
     .use(logFailure({ job: job.name, stage: stage.id }))
     .use(metrics.afterEachInvocation());
 }

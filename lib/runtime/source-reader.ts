@@ -24,6 +24,7 @@ export async function createSourceReader({ job, stage, services }: StageContext<
   const context = { schemaRegistry: services.schemaRegistry, fieldNulled: () => nulledFields++ };
   const values = (await loadFormat(source.format)).decoder(source.format, valueFields, context);
   const keys = key && (await loadFormat(key.format)).decoder(key.format, keyFields(key, source.columns), context);
+  const payloads = new RecordValues(values.decodeAscii !== undefined);
   const blame = { phase: 'decode', table: source.table, policy: stage.onError } as const;
 
   return async (delivered, log) => {
@@ -37,11 +38,10 @@ export async function createSourceReader({ job, stage, services }: StageContext<
     const emit: Emit = (row, weight) =>
       changes.push(changeOf(assemble(keyRow, row, records[cause.origin]), weight, cause));
     nulledFields = 0;
-    const payloads = new RecordValues(records, values.decodeAscii !== undefined);
 
     for (; cause.origin < records.length; cause.origin++) {
       const record = records[cause.origin];
-      const hasValue = payloads.open(cause.origin);
+      const hasValue = payloads.open(records, cause.origin);
       if (!hasValue && !upsert) continue;
       const changesBefore = changes.length;
       const nulledBefore = nulledFields;

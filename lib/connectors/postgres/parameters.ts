@@ -1,7 +1,8 @@
-import { isInteger, isNumeric, isTimestamp } from '../../values/types.js';
+import { isInteger } from '../../values/types.js';
 import type { Row, Value } from '../../values/value.js';
-import { arrayLiteral, bareArrayLiteral, textArrayLiteral } from '../database/array-literal.js';
+import { arrayLiteral, plainArrayLiteral, printedArrayLiteral } from '../database/array-literal.js';
 import type { BoundColumn } from '../database/binding.js';
+import { decimalPrinter, timestampPrinter } from '../database/printers.js';
 
 /** One array of text for each column, so that a statement's text does not grow with its batch. */
 export function parametersOf(columns: readonly BoundColumn[], rows: readonly Row[], at: readonly number[]): string[] {
@@ -15,8 +16,9 @@ export function parametersOf(columns: readonly BoundColumn[], rows: readonly Row
 }
 
 function parameterOf({ type, stored, write }: BoundColumn, values: readonly Value[]): string {
-  if (isInteger(type)) return bareArrayLiteral(values);
-  if (isNumeric(type) || isTimestamp(type)) return bareArrayLiteral(values, write);
-  if (type.kind === 'string' && stored.family !== 'bytes') return textArrayLiteral(values, write);
-  return arrayLiteral(values, write);
+  const isText = type.kind === 'string' && stored.family !== 'bytes';
+  if (isText || isInteger(type)) return plainArrayLiteral(values, write);
+  if (type.kind === 'decimal') return printedArrayLiteral(values, write, decimalPrinter(type.scale));
+  const isWallClock = type.kind === 'timestamp' && stored.family !== 'instant';
+  return isWallClock ? printedArrayLiteral(values, write, timestampPrinter()) : arrayLiteral(values, write);
 }

@@ -66,7 +66,7 @@ export function databaseOutput(target: DatabaseTarget, context: StageContext): O
       const unread = await unreadRecords(records, stored, kafka);
       const firstUnread = records.length - unread.length;
       return {
-        changes: changes.filter((change) => change.origin >= firstUnread),
+        changes: firstUnread === 0 ? changes : changes.filter((change) => change.origin >= firstUnread),
         progress: advancedTo(stored, unread.at(-1)),
       };
     });

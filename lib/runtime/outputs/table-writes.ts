@@ -23,6 +23,9 @@ export function foldWrites(changes: readonly Change[], { mode, key, looseKey }: 
     return writes;
   }
   const upsert = mode === 'merge' ? 'merges' : 'overwrites';
+  if (looseKey === undefined && areRisingInsertions(changes, key)) {
+    return { ...writes, [upsert]: changes.map(({ row }) => row) };
+  }
   const byKey = new Map<KeyId, Write>();
   for (let arrival = 0; arrival < changes.length; arrival++) {
     const { row, weight } = changes[arrival];
@@ -39,6 +42,18 @@ export function foldWrites(changes: readonly Change[], { mode, key, looseKey }: 
   const ordered = looseKey === undefined ? inKeyOrder(byKey) : inLooseKeyOrder(byKey, looseKey);
   for (const { kind, row } of ordered) writes[kind].push(row);
   return writes;
+}
+
+/** As when keys come from a sequence. There is then nothing to fold or to sort. */
+function areRisingInsertions(changes: readonly Change[], key: readonly number[]): boolean {
+  if (key.length > 1) return false;
+  let last = Number.NEGATIVE_INFINITY;
+  for (const { row, weight } of changes) {
+    const value = row[key[0]];
+    if (weight < 0 || !Number.isFinite(value) || (value as number) <= last) return false;
+    last = value as number;
+  }
+  return true;
 }
 
 /** The usual key is one number or text, which needs no encoding. */

@@ -22,19 +22,16 @@ export class RecordValues implements AsciiSpan {
   private runEnd = 0;
   private next = 0;
 
-  constructor(
-    private readonly records: readonly EventRecord[],
-    private readonly wantsText: boolean,
-  ) {}
+  constructor(private readonly wantsText: boolean) {}
 
   get value(): Buffer {
     return this.bytes.subarray(this.from, this.to);
   }
 
-  /** Every record must be opened, in order. False if it has no value. */
-  open(index: number): boolean {
-    if (index >= this.runEnd) this.startRun(index);
-    const { value } = this.records[index];
+  /** Every record of a batch must be opened, in order. False if it has no value. */
+  open(records: readonly EventRecord[], index: number): boolean {
+    if (index === 0 || index === this.runEnd) this.startRun(records, index);
+    const { value } = records[index];
     if (value === null || value === undefined) return false;
     this.from = this.next;
     this.next += decodedLength(value);
@@ -42,8 +39,7 @@ export class RecordValues implements AsciiSpan {
     return true;
   }
 
-  private startRun(first: number): void {
-    const { records } = this;
+  private startRun(records: readonly EventRecord[], first: number): void {
     let joined = '';
     for (this.runEnd = first; this.runEnd < records.length; this.runEnd++) {
       const value = records[this.runEnd].value ?? '';

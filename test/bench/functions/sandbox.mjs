@@ -1,4 +1,6 @@
 import { readFileSync, writeSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { StringDecoder } from 'node:string_decoder';
 import { pathToFileURL } from 'node:url';
 
 // Does for one bundle what Lambda's runtime does: loads it, and then for each event reads the JSON, parses it and
@@ -12,20 +14,25 @@ const loadStarted = performance.now();
 const { handler } = await import(pathToFileURL(process.argv[2]).href);
 report(loadStarted);
 
-let chunks = [];
-for await (const chunk of process.stdin) {
-  chunks.push(chunk);
-  if (chunk.at(-1) !== NEWLINE) continue;
-  const started = performance.now();
-  await handler(takeEvent(), context);
-  report(started);
-}
-process.exit(0);
+// Lambda's client is native code, and gives V8 nothing but one string on its heap. `Buffer.toString` would not do that.
+const piece = Buffer.allocUnsafeSlow(65_536);
+const gathered = Buffer.allocUnsafeSlow(16_000_000);
+let length = 0;
+new Socket({ fd: 0, writable: false, onread: { buffer: piece, callback: gather } })
+  .on('end', () => process.exit(0))
+  .resume();
 
-function takeEvent() {
-  const text = Buffer.concat(chunks).toString();
-  chunks = [];
-  return JSON.parse(text);
+function gather(count) {
+  length += piece.copy(gathered, length, 0, count);
+  if (gathered[length - 1] === NEWLINE) invoke();
+}
+
+async function invoke() {
+  const started = performance.now();
+  const event = JSON.parse(new StringDecoder().end(gathered.subarray(0, length)));
+  length = 0;
+  await handler(event, context);
+  report(started);
 }
 
 /** CPU time and memory are those of the whole process so far, with the collector's and the compiler's threads. */
