@@ -13,26 +13,37 @@ const FLAGS = [
   '--no-parallel-scavenge',
 ];
 
-const WORTH_COLLECTING_BYTES = 4_000_000;
+const MOST_YOUNG_BYTES = 4_000_000;
+const MOST_OLD_GROWTH_BYTES = 32_000_000;
 
 /** Collects after a large batch, when next to nothing is alive, so that V8 need not do it in the middle of the next. */
 export function collectBetweenBatches(): MiddlewareObj<KafkaEvent> {
-  let isTuned = false;
+  let leastOldBytes: number | undefined;
   return {
     after({ event }) {
       // Not before the first invocation has loaded what it needs: Node's own modules load slowly once a flag has changed.
-      if (!isTuned) for (const flag of FLAGS) setFlagsFromString(flag);
-      isTuned = true;
+      if (leastOldBytes === undefined) for (const flag of FLAGS) setFlagsFromString(flag);
+      const { young, old } = heapBytes();
+      leastOldBytes = Math.min(leastOldBytes ?? old, old);
+      const isFullDue = old - leastOldBytes > MOST_OLD_GROWTH_BYTES;
       // Lambda starts Node with --expose-gc.
-      if (globalThis.gc === undefined || youngBytes() < WORTH_COLLECTING_BYTES) return;
+      if (globalThis.gc === undefined || (young < MOST_YOUNG_BYTES && !isFullDue)) return;
       // Lambda's runtime still holds the event.
       Object.assign(event, { records: {} });
-      globalThis.gc({ type: 'minor' });
+      if (isFullDue) {
+        globalThis.gc();
+        leastOldBytes = heapBytes().old;
+      } else {
+        globalThis.gc({ type: 'minor' });
+      }
     },
   };
 }
 
-function youngBytes(): number {
-  const young = getHeapSpaceStatistics().filter(({ space_name }) => space_name.startsWith('new_'));
-  return young.reduce((bytes, space) => bytes + space.space_used_size, 0);
+function heapBytes(): { young: number; old: number } {
+  const bytes = { young: 0, old: 0 };
+  for (const space of getHeapSpaceStatistics()) {
+    bytes[space.space_name.startsWith('new_') ? 'young' : 'old'] += space.space_used_size;
+  }
+  return bytes;
 }

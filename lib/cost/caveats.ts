@@ -29,7 +29,7 @@ export function assumptionsOf(plan: Plan, { feeds }: Traffic, rehearsal: Rehears
     'and event time follows the clock.';
   const generated =
     `Generated rows pass their table's filters. Each join key is new and finds its one match at once, other keys take ` +
-    `${GENERATED_KEYS} values, and other text is ${GENERATED_TEXT_LENGTH} letters.`;
+    `${GENERATED_KEYS} values, no keys are consecutive, and other text is ${GENERATED_TEXT_LENGTH} letters.`;
   return [
     ...(lengths.some((length) => length !== undefined) ? [sampled] : []),
     ...(lengths.includes(undefined) ? [generated] : []),

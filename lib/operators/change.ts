@@ -1,5 +1,5 @@
 import { encodeValue } from '../values/encoding.js';
-import type { Row } from '../values/value.js';
+import { type Row, sameValue } from '../values/value.js';
 
 /** The watermark before any is known, and the one that closes everything. Their difference is still exact. */
 export const NO_WATERMARK = -(2 ** 51);
@@ -31,21 +31,26 @@ export function changeOf(row: Row, weight: 1 | -1, cause: Pick<Change, 'watermar
 
 /** The changes that take a key from one row to another. Null stands for none. */
 export function replacement(before: Row | null, after: Row | null, cause: Change): Change[] {
-  const changes = before === null ? [] : [changeOf(before, -1, cause)];
-  if (after !== null) changes.push(changeOf(after, 1, cause));
-  return changes;
+  if (before === null) return after === null ? [] : [changeOf(after, 1, cause)];
+  return after === null ? [changeOf(before, -1, cause)] : [changeOf(before, -1, cause), changeOf(after, 1, cause)];
 }
 
-/** Drops the pairs of an insertion and a retraction of one row, and keeps the rest in order. */
-export function netChanges<Item extends Change>(
-  changes: readonly Item[],
-  idOf: (change: Item) => string = (change) => encodeValue(change.row),
-): readonly Item[] {
+/** Up to this many changes, comparing rows is quicker than encoding them. */
+const FEW_CHANGES = 12;
+
+type Repeatable = Change & { readonly copies?: number };
+
+/** Drops the pairs of an insertion and a retraction of one row, and keeps the rest in order. A pair agrees on `copies`. */
+export function netChanges<Item extends Repeatable>(changes: readonly Item[]): readonly Item[] {
+  return changes.length <= FEW_CHANGES ? netOfFew(changes) : netOfMany(changes);
+}
+
+function netOfMany<Item extends Repeatable>(changes: readonly Item[]): readonly Item[] {
   if (changes.every((change) => change.weight === changes[0].weight)) return changes;
   const unpaired = new Map<string, number[]>();
   const kept: (Item | undefined)[] = [...changes];
   for (const [index, change] of changes.entries()) {
-    const id = idOf(change);
+    const id = `${change.copies}${encodeValue(change.row)}`;
     const earlier = unpaired.get(id) ?? [];
     const last = earlier.at(-1);
     if (last !== undefined && changes[last].weight !== change.weight) {
@@ -58,6 +63,22 @@ export function netChanges<Item extends Change>(
     }
   }
   return kept.filter((change) => change !== undefined);
+}
+
+function netOfFew<Item extends Repeatable>(changes: readonly Item[]): Item[] {
+  const kept = changes.slice();
+  let count = 0;
+  for (const change of changes) {
+    let pair = count - 1;
+    while (pair >= 0 && !cancels(kept[pair], change)) pair--;
+    if (pair < 0) kept[count++] = change;
+    else for (count--; pair < count; pair++) kept[pair] = kept[pair + 1];
+  }
+  return kept.slice(0, count);
+}
+
+function cancels(one: Repeatable, other: Repeatable): boolean {
+  return one.weight !== other.weight && one.copies === other.copies && sameValue(one.row, other.row);
 }
 
 /** Puts changes from several keys or inputs back in the order of their causes. */

@@ -1,7 +1,7 @@
 import type { FlattenSpec, LookupSpec } from '../plan/operators.js';
 import type { Environment } from '../values/built-in.js';
 import { compileCondition } from '../values/compile.js';
-import { nulls, type Row, type Value } from '../values/value.js';
+import { nulls, type Row, sideBySide } from '../values/value.js';
 import { type Change, changeOf } from './change.js';
 
 /** The changes that follow a change's row with each of `additions`. Throws, and gives none, if the condition does. */
@@ -20,12 +20,4 @@ export function extension(spec: FlattenSpec | LookupSpec, width: number, environ
     if (changes.length > 0 || !spec.outer) return changes;
     return [changeOf(sideBySide(change.row, padding), change.weight, change)];
   };
-}
-
-/** As `concat`, which is several times slower on short arrays. */
-function sideBySide(left: Row, right: Row): Row {
-  const row = new Array<Value>(left.length + right.length);
-  for (let index = 0; index < left.length; index++) row[index] = left[index];
-  for (let index = 0; index < right.length; index++) row[left.length + index] = right[index];
-  return row;
 }

@@ -1,39 +1,59 @@
 import { encodeValue } from '../values/encoding.js';
 import { isList, pick, type Row, type Value } from '../values/value.js';
 
-export interface Group<Item> {
+export interface GroupKey {
   readonly key: Row;
   /** The key as text, which starts with `[`. It names the group's entry in the state. */
   readonly id: string;
+}
+
+export interface Group<Item> extends GroupKey {
   readonly items: Item[];
 }
 
-/** Groups come in order of first appearance, and keep their items' order. */
-export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => Row): Group<Item>[] {
-  const groups = new Map<string, Group<Item>>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const id = encodeValue(key);
-    const group = groups.get(id);
-    if (group === undefined) groups.set(id, { key, id, items: [item] });
-    else group.items.push(item);
+/** Numbers the keys of one type in order of first appearance. */
+export class KeyIndex {
+  readonly keys: GroupKey[] = [];
+  private readonly numbers = new Map<Value, number>();
+
+  /** Of the key that `columns` hold. */
+  numberOf(row: Row, columns: readonly number[]): number {
+    // The usual key is one plain value, which a Map takes as it is. It is then encoded only when it is new.
+    const only = row[columns[0]];
+    const isPlain = columns.length === 1 && !isList(only) && !Object.is(only, -0);
+    const lookup = isPlain ? only : encodeValue(pick(row, columns));
+    const known = this.numbers.get(lookup);
+    if (known !== undefined) return known;
+    const key = pick(row, columns);
+    this.numbers.set(lookup, this.keys.length);
+    return this.keys.push({ key, id: isPlain ? encodeValue(key) : (lookup as string) }) - 1;
   }
-  return [...groups.values()];
 }
 
+/** Groups come in order of first appearance, and keep their items' order. */
 export function groupByColumns<Item extends { readonly row: Row }>(
   items: readonly Item[],
   columns: readonly number[],
 ): Group<Item>[] {
-  if (columns.length !== 1) return groupBy(items, (item) => pick(item.row, columns));
-  // The usual key is one plain value, which a Map takes as it is. Only each group's first item is then encoded.
-  const groups = new Map<Value, Group<Item>>();
-  for (const item of items) {
-    const value = item.row[columns[0]];
-    if (isList(value) || Object.is(value, -0)) return groupBy(items, ({ row }) => pick(row, columns));
-    const group = groups.get(value);
-    if (group === undefined) groups.set(value, { key: [value], id: encodeValue([value]), items: [item] });
-    else group.items.push(item);
-  }
-  return [...groups.values()];
+  return gather(items, (item, index) => index.numberOf(item.row, columns));
+}
+
+export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => Row): Group<Item>[] {
+  let columns: readonly number[] | undefined;
+  return gather(items, (item, index) => {
+    const key = keyOf(item);
+    columns ??= [...key.keys()];
+    return index.numberOf(key, columns);
+  });
+}
+
+/** Counts first, since a list that is pushed to takes room for 17, and most groups are smaller. */
+function gather<Item>(items: readonly Item[], numberOf: (item: Item, index: KeyIndex) => number): Group<Item>[] {
+  const index = new KeyIndex();
+  const numbers = items.map((item) => numberOf(item, index));
+  const sizes = new Int32Array(index.keys.length);
+  for (const number of numbers) sizes[number]++;
+  const groups = index.keys.map(({ key, id }, number) => ({ key, id, items: new Array<Item>(sizes[number]) }));
+  for (let at = items.length - 1; at >= 0; at--) groups[numbers[at]].items[--sizes[numbers[at]]] = items[at];
+  return groups;
 }

@@ -1,5 +1,5 @@
 import { decodeValue, encodeValue } from '../values/encoding.js';
-import type { Row } from '../values/value.js';
+import type { Row, Value } from '../values/value.js';
 import { checkVersion } from './job-error.js';
 
 const FRAME_VERSION = 1;
@@ -87,13 +87,13 @@ export function senderId(sender: Omit<Sender, 'incarnation'>): string {
   return `${sender.channel}/${partitionName(sender)}`;
 }
 
-/** A line of JSON, in which rising lists are written as differences. Rows follow on a second line. */
+/** A line of JSON, in which rising lists are written as differences. The rows' values follow on a second line, as one list. */
 export function encodeFrame(frame: Frame): string {
   if (frame.kind !== 'rows') return JSON.stringify({ version: FRAME_VERSION, ...frame });
   const { rows, positions, time, ...header } = frame;
   const packedTime = time && { ...time, watermarks: differences(time.watermarks) };
   const packed = { version: FRAME_VERSION, ...header, positions: differences(positions), time: packedTime };
-  return `${JSON.stringify(packed)}\n${encodeValue(rows)}`;
+  return `${JSON.stringify(packed)}\n${encodeValue(valuesOf(rows))}`;
 }
 
 export function decodeFrame(bytes: Buffer): Frame {
@@ -104,8 +104,23 @@ export function decodeFrame(bytes: Buffer): Frame {
   checkVersion('A frame', version, FRAME_VERSION);
   if (frame.kind !== 'rows') return frame;
   const time = frame.time && { ...frame.time, watermarks: runningTotals(frame.time.watermarks) };
-  const rows = decodeValue(bytes.toString('utf8', split + 1)) as readonly Row[];
+  const rows = rowsOf(decodeValue(bytes.toString('utf8', split + 1)) as Row, frame.positions.length);
   return { ...frame, rows, positions: runningTotals(frame.positions), time };
+}
+
+/** A list for each row would cost JSON several times what its values do. A frame's rows are all as wide. */
+function valuesOf(rows: readonly Row[]): Value[] {
+  const values = new Array<Value>(rows.length * (rows[0]?.length ?? 0));
+  let at = 0;
+  for (const row of rows) for (let column = 0; column < row.length; column++) values[at++] = row[column];
+  return values;
+}
+
+function rowsOf(values: Row, count: number): Row[] {
+  const width = values.length / count;
+  const rows = new Array<Row>(count);
+  for (let index = 0; index < count; index++) rows[index] = values.slice(index * width, (index + 1) * width);
+  return rows;
 }
 
 function differences(numbers: readonly number[]): number[] {

@@ -46,16 +46,25 @@ export async function receive(
     const { repeats, mark } = await findRepeats(frame, channel, services, senders[senderId(frame)]);
     senders[senderId(frame)] = mark;
 
-    const changes = changesByPort.get(port.id) ?? [];
-    const retractions = new Set(frame.retractions);
-    const cause = { watermark: watermarks.watermark, origin: 0 };
-    for (let index = repeats; index < frame.rows.length; index++) {
-      if (index === repeats || frame.positions[index] !== frame.positions[index - 1]) origins.push(record);
-      cause.origin = origins.length - 1;
-      if (inForce !== undefined) cause.watermark = inForce[index];
-      changes.push(changeOf(frame.rows[index], retractions.has(index) ? -1 : 1, cause));
-    }
+    addChanges(frame, record, repeats, inForce, changesByPort.get(port.id) ?? []);
     taken += frame.rows.length;
+  }
+
+  function addChanges(
+    { rows, positions, retractions }: RowsFrame,
+    record: EventRecord,
+    first: number,
+    inForce: readonly number[] | undefined,
+    changes: Change[],
+  ): void {
+    const weights = new Int8Array(rows.length).fill(1);
+    for (const index of retractions) weights[index] = -1;
+    const cause = { watermark: watermarks.watermark, origin: 0 };
+    for (let index = first; index < rows.length; index++) {
+      if (index === first || positions[index] !== positions[index - 1]) cause.origin = origins.push(record) - 1;
+      if (inForce !== undefined) cause.watermark = inForce[index];
+      changes.push(changeOf(rows[index], weights[index] as 1 | -1, cause));
+    }
   }
 
   for (const record of records) {

@@ -14,6 +14,8 @@ export const LIMITS = {
   chunkBytes: 300_000,
   /** A longer entry is split over items. At three bytes a character, still well below DynamoDB's 400 KB. */
   itemLength: 100_000,
+  /** What neighbouring entries may take of an item. With its key, it then costs one write unit. */
+  sharedItemBytes: 900,
   /** Of each partition's state, in a warm function. */
   cacheBytes: 12_000_000,
 };

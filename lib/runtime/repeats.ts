@@ -19,19 +19,24 @@ export async function findRepeats(
   services: Services,
   mark: SenderMark = NOTHING_TAKEN,
 ): Promise<Novelty> {
-  let repeats = 0;
-  let position = frame.positions[0];
-  let ordinal = frame.ordinal - 1;
-  for (const next of frame.positions) {
-    ordinal = next === position ? ordinal + 1 : 0;
-    position = next;
-    if (position < mark.position || (position === mark.position && ordinal <= mark.ordinal)) repeats++;
-  }
-
+  const { repeats, position, ordinal } = countRepeats(frame, mark);
   if (repeats > 0 && from.kind === 'source' && mark.timestamp !== undefined) {
     const { topic, partition } = frame;
     const marked = { topic, partition, offset: mark.position, timestamp: mark.timestamp };
     await checkNotRecreated(services.kafka(from.cluster), marked);
   }
   return { repeats, mark: repeats < frame.rows.length ? { position, ordinal, timestamp: frame.timestamp } : mark };
+}
+
+/** Also gives the position and ordinal of the frame's last change. */
+function countRepeats({ positions, ordinal: first }: RowsFrame, mark: SenderMark): SenderMark & { repeats: number } {
+  let repeats = 0;
+  let position = positions[0];
+  let ordinal = first - 1;
+  for (const next of positions) {
+    ordinal = next === position ? ordinal + 1 : 0;
+    position = next;
+    if (position < mark.position || (position === mark.position && ordinal <= mark.ordinal)) repeats++;
+  }
+  return { repeats, position, ordinal };
 }

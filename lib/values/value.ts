@@ -47,13 +47,23 @@ export function isList(value: Value | undefined): value is readonly Value[] {
 
 export function sameValue(left: Value, right: Value): boolean {
   if (!isList(left) || !isList(right)) return Object.is(left, right);
-  return left.length === right.length && left.every((element, index) => sameValue(element, right[index]));
+  if (left.length !== right.length) return false;
+  for (let index = 0; index < left.length; index++) if (!sameValue(left[index], right[index])) return false;
+  return true;
 }
 
 export function pick(row: Row, columns: readonly number[]): Row {
   const picked = new Array<Value>(columns.length);
   for (let index = 0; index < columns.length; index++) picked[index] = row[columns[index]];
   return picked;
+}
+
+/** As `concat`, which is several times slower on short arrays. */
+export function sideBySide(left: Row, right: Row): Row {
+  const row = new Array<Value>(left.length + right.length);
+  for (let index = 0; index < left.length; index++) row[index] = left[index];
+  for (let index = 0; index < right.length; index++) row[left.length + index] = right[index];
+  return row;
 }
 
 export function nulls(width: number): Row {

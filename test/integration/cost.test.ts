@@ -59,6 +59,14 @@ test('a sample of one record still shows new keys being read, written out and st
   expect(growthDollars).toBeLessThan(((keys * 200) / 2 ** 30) * 0.25);
 });
 
+test('consecutive keys in a sample cost a fraction of what scattered ones do', async () => {
+  const writesWith = async (gap) => {
+    const names = Array.from({ length: 800 }, (_, index) => `item-${index * gap}`);
+    return (await estimate(COUNT, 200, items(...names))).bill.lines.dynamoWrites.quantity;
+  };
+  expect(await writesWith(1)).toBeLessThan((await writesWith(1000)) / 4);
+});
+
 test('an idle windowed job pays for its alarms, and under a dollar for its ticks', async () => {
   const { stdout } = await wadi(['cost', 'examples/nested-source.sql', '--rate=0', '--quick', '--format=json']);
   const { lines } = JSON.parse(stdout).idle;

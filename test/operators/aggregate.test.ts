@@ -7,7 +7,7 @@ const benchFor = (name: string, ttlMs?: number) =>
 describe('aggregate', () => {
   it('emits one update for each group that changed, and forgets an empty group', async () => {
     const bench = benchFor('MAX');
-    expect(await bench.feed([insert('a', 1), insert('b', 5), insert('a', 2)])).toEqual(['+["a",2]', '+["b",5]']);
+    expect(await bench.feed([insert('a', 1), insert('b', 5), insert('a', 2)])).toEqual(['+["b",5]', '+["a",2]']);
     expect(await bench.feed([retract('a', 2), insert('b', 4)])).toEqual(['-["a",2]', '+["a",1]']);
     await bench.feed([retract('a', 1), retract('b', 4), retract('b', 5)]);
     expect([bench.rows, bench.state.entries.size]).toEqual([[], 0]);

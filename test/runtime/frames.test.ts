@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { NO_WATERMARK } from '../../lib/operators/change.js';
-import { cutIntoFrames, MAX_ROW_BYTES } from '../../lib/runtime/frame-sizes.js';
 import { decodeFrame, encodeFrame } from '../../lib/runtime/frames.js';
+import { addToDrafts, noDrafts } from '../../lib/runtime/outputs/frame-drafts.js';
+import { MAX_ROW_BYTES } from '../../lib/runtime/outputs/oversized-rows.js';
 import { runSql } from '../support/wadi.js';
 
 const sender = { incarnation: 'i', channel: 'c', topic: 't', partition: 2 };
@@ -10,7 +11,7 @@ const STORED = [
     '{"version":1,"kind":"rows","incarnation":"i","channel":"c","topic":"t","partition":2,"retractions":[1],' +
       '"ordinal":3,"timestamp":99,"positions":[40,2],' +
       '"time":{"watermark":7,"peers":3,"through":43,"watermarks":[-2251799813685248,2251799813685253]}}\n' +
-      '[["a\\nb",{"$i":"9007199254740993"}],[null,1]]',
+      '["a\\nb",{"$i":"9007199254740993"},null,1]',
     {
       kind: 'rows',
       ...sender,
@@ -46,13 +47,20 @@ test('a frame from a later version, and a record that is no frame, are refused',
   expect(() => decodeFrame(Buffer.from('{"id":1}'))).toThrow('Not a frame');
 });
 
+function drafted(...changes) {
+  const drafts = noDrafts();
+  for (const [weight, size, position = 0] of changes) addToDrafts(drafts, { row: [], weight }, position, size, false);
+  return drafts;
+}
+
 test('an update stays in one frame unless it might not fit', () => {
-  const change = (weight, length) => ({ row: ['x'.repeat(length)], weight, watermark: 0, origin: 0 });
-  expect(cutIntoFrames([change(-1, 200_000), change(1, 200_000), change(1, 10)])).toEqual([
-    [0, 2],
-    [2, 3],
-  ]);
-  expect(cutIntoFrames([change(-1, 2_000_000), change(1, 2_000_000)])).toHaveLength(2);
+  expect(drafted([-1, 200_000], [1, 200_000], [1, 10]).map(({ rows }) => rows.length)).toEqual([2, 1]);
+  expect(drafted([-1, 2_000_000], [1, 2_000_000])).toHaveLength(2);
+});
+
+test("a frame's ordinal counts the changes at its first position in all the frames before it", () => {
+  const changes = [6, 7, 7, 7, 7, 7, 8].map((position) => [1, 100_000, position]);
+  expect(drafted(...changes).map(({ ordinal }) => ordinal)).toEqual([0, 1, 3, 0]);
 });
 
 const KAFKA = `'connector' = 'kafka', 'topic' = 'events', 'properties.bootstrap.servers' = 'localhost:9092', 'format' = 'json'`;

@@ -39,6 +39,7 @@ function smallLimits(random) {
     carriedBytes: 0,
     chunkBytes: 300,
     itemLength: 200,
+    sharedItemBytes: 60,
     cacheBytes: 0,
   };
   return Object.fromEntries(

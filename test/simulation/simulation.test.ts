@@ -22,7 +22,7 @@ test('a seed replays exactly', async () => {
 });
 
 const MUTATIONS = [
-  ['de-duplication', { file: 'lib/runtime/inbox.ts', text: 'let index = repeats;', replacement: 'let index = 0;' }],
+  ['de-duplication', { file: 'lib/runtime/inbox.ts', text: 'let index = first;', replacement: 'let index = 0;' }],
   [
     "the head's condition",
     { file: 'lib/connectors/dynamodb/item-store.ts', text: ', ...condition }', replacement: ' }' },

@@ -30,7 +30,14 @@ async function cutOff(scenario, seed, share) {
   const inputs = generateInputs(randomFrom(seed));
   const expected = await runJob(scenario, inputs, { partitions: 1, random: randomFrom(seed), faultRate: 0 });
   const usual = { ...LIMITS };
-  Object.assign(LIMITS, { changesPerStep: 6, rowsPerStep: 8, carriedBytes: 100, chunkBytes: 600, itemLength: 400 });
+  Object.assign(LIMITS, {
+    changesPerStep: 6,
+    rowsPerStep: 8,
+    carriedBytes: 100,
+    chunkBytes: 600,
+    itemLength: 400,
+    sharedItemBytes: 120,
+  });
   async function runFor(events) {
     const world = new World(scenario.script, { partitions: PARTITIONS, random: randomFrom(seed), faultRate: 0.005 });
     let count = 0;

@@ -24,9 +24,10 @@ type Sender = Pick<DynamoDBClient, 'send'>;
 
 export function dynamoItemStore(tableName: string, config: DynamoDBClientConfig, clock: Clock): ItemStore {
   const requestHandler = { connectionTimeout: 3000, requestTimeout: REQUEST_TIMEOUT_MS, throwOnRequestTimeout: true };
-  const client = new DynamoDBClient({ requestHandler, ...config });
+  const settings = { requestHandler, cacheMiddleware: true, ...config };
+  const client = new DynamoDBClient(settings);
   // A retry of an unconditional write could land after its lease.
-  const singleAttemptClient = new DynamoDBClient({ requestHandler, ...config, maxAttempts: 1 });
+  const singleAttemptClient = new DynamoDBClient({ ...settings, maxAttempts: 1 });
   return itemStoreOver(client, singleAttemptClient, tableName, clock);
 }
 

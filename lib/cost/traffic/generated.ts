@@ -8,6 +8,7 @@ export const GENERATED_KEYS = 1000;
 export const GENERATED_TEXT_LENGTH = 12;
 /** Each key comes twice, so it is not taken for one that is always new. */
 const GENERATED_ROWS = 2 * GENERATED_KEYS;
+const KEY_GAP = 499;
 const SOME_DAY = Date.UTC(2026, 0, 1);
 const MS_PER_DAY = 86_400_000;
 
@@ -17,8 +18,9 @@ export function generatedRows(columns: readonly Field[], roles: readonly Role[],
   return Array.from({ length: GENERATED_ROWS }, (_, ordinal) =>
     columns.map(({ name, type }, column) => {
       const role = roles[column];
-      if (role === 'join-key') return nthValue(type, ordinal);
-      if (role === 'key' || role === 'lookup-key') return nthValue(type, ordinal % GENERATED_KEYS);
+      if (role === 'join-key') return nthKey(type, ordinal);
+      if (role === 'key') return nthKey(type, ordinal % GENERATED_KEYS);
+      if (role === 'lookup-key') return nthValue(type, ordinal % GENERATED_KEYS);
       if (role !== 'payload' || type.kind !== 'string') return nthValue(type, Math.floor(next() * GENERATED_KEYS));
       return scrambled('x'.repeat(Math.min(type.length ?? Infinity, GENERATED_TEXT_LENGTH)), `${name}/${ordinal}`);
     }),
@@ -28,6 +30,12 @@ export function generatedRows(columns: readonly Field[], roles: readonly Role[],
 /** A row for each value that a generated key takes. */
 export function generatedSideRows(columns: readonly Field[]): Row[] {
   return Array.from({ length: GENERATED_KEYS }, (_, ordinal) => columns.map(({ type }) => nthValue(type, ordinal)));
+}
+
+/** Far apart where the type has room, which is the dearer case: no two share an item of state. */
+function nthKey(type: SqlType, ordinal: number): Value {
+  const isRoomy = type.kind === 'string' ? (type.length ?? Infinity) > 6 : ['int', 'bigint'].includes(type.kind);
+  return nthValue(type, isRoomy ? ordinal * KEY_GAP : ordinal);
 }
 
 /** Numbers are not 0 and text is digits, so that a division or a cast can take them. */

@@ -59,10 +59,10 @@ function epochLike(sampled: number, now: number): number {
   return sampled < EPOCH_SECONDS_LIMIT ? Math.floor(now / 1000) : now;
 }
 
-/** Types with few values keep theirs. */
+/** Keys stay as close to each other as they were, since neighbours share items. Types with few values keep theirs. */
 function newKey(value: Value, type: SqlType, lap: number): Value {
   if (lap === 0) return value;
-  if (typeof value === 'string') return `${value}-${lap.toString(36)}`;
+  if (typeof value === 'string') return `${lap.toString(36)}-${value}`;
   if (isList(value) && type.kind === 'row') return value.map((field, at) => newKey(field, type.fields[at].type, lap));
   if (typeof value !== 'number' && typeof value !== 'bigint') return value;
   const isWide = type.kind === 'bigint' || (type.kind === 'decimal' && type.precision > 12);

@@ -15,27 +15,34 @@ export class PlainAggregator {
 
   add(partials: Partials, changes: readonly Change[], step: Step): Partials {
     let current = partials;
-    for (const change of changes) {
-      try {
-        const next = this.withChange(current, change);
-        if (next === undefined) step.count('unseenRetractions');
-        else current = next;
-      } catch (error) {
-        step.reject(change, error);
-      }
-    }
+    for (const change of changes) current = this.addOne(current, change, step);
     return current;
   }
 
+  addOne(partials: Partials, change: Change, step: Step): Partials {
+    try {
+      const next = this.withChange(partials, change);
+      if (next === undefined) step.count('unseenRetractions');
+      return next ?? partials;
+    } catch (error) {
+      step.reject(change, error);
+      return partials;
+    }
+  }
+
   results(partials: Partials, report: Report): Row {
-    return this.folders.map((folder, index) => folder.result(partials[index + 1], report));
+    const { folders } = this;
+    const results = new Array<Value>(folders.length);
+    for (let index = 0; index < folders.length; index++)
+      results[index] = folders[index].result(partials[index + 1], report);
+    return results;
   }
 
   /** Undefined for a retraction that was never seen. */
   private withChange(partials: Partials, { row, weight }: Change): Partials | undefined {
     const rows = partials[0] + weight;
     if (rows < 0) return undefined;
-    const next: [number, ...Value[]] = [...partials];
+    const next = partials.slice() as [number, ...Value[]];
     next[0] = rows;
     for (let index = 0; index < this.folders.length; index++) {
       const operands = this.calls[index].operandsOf(row);

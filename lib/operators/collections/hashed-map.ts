@@ -5,7 +5,7 @@ import type { Lifetime } from '../lifetime.js';
 import type { State } from '../operator.js';
 import { Pages } from './pages.js';
 
-const PAGE_BYTES = 900;
+export const PAGE_BYTES = 900;
 const ENTRY_OVERHEAD = 10;
 
 export type Entry<Key, Item> = readonly [key: Key, item: Item];
@@ -54,7 +54,7 @@ export class HashedMap<Key extends Value, Item extends Value> {
     } else {
       const { entries } = this.open(0, content);
       this.bytes = 0;
-      for (const id of entries.keys()) this.bytes += weightOf(id);
+      for (const id of entries.keys()) this.bytes += weightOf(id.length);
     }
   }
 
@@ -73,7 +73,7 @@ export class HashedMap<Key extends Value, Item extends Value> {
 
   /** Whether a key that it holds is its only one. */
   holdsOnly(key: Key): boolean {
-    return this.bytes === weightOf(encodeValue(key));
+    return this.bytes === weightOf(encodeValue(key).length);
   }
 
   load(keys: readonly Key[]): Promise<void> {
@@ -92,7 +92,7 @@ export class HashedMap<Key extends Value, Item extends Value> {
     const sizeBefore = page.entries.size;
     if (item === undefined) page.entries.delete(id);
     else page.entries.set(id, [key, item]);
-    this.bytes += (page.entries.size - sizeBefore) * weightOf(id);
+    this.bytes += (page.entries.size - sizeBefore) * weightOf(id.length);
     page.changed = true;
   }
 
@@ -179,7 +179,7 @@ export class HashedMap<Key extends Value, Item extends Value> {
       if (this.options.isLive?.(entry[1]) ?? true) {
         page.entries.set(id, entry);
       } else {
-        this.bytes -= weightOf(id);
+        this.bytes -= weightOf(id.length);
         page.changed = true;
       }
     }
@@ -193,8 +193,8 @@ export class HashedMap<Key extends Value, Item extends Value> {
 }
 
 /** Capped, or a few wide keys would be spread over many pages, most of them empty. */
-function weightOf(id: string): number {
-  return Math.min(id.length + ENTRY_OVERHEAD, PAGE_BYTES / 2);
+export function weightOf(encodedLength: number): number {
+  return Math.min(encodedLength + ENTRY_OVERHEAD, PAGE_BYTES / 2);
 }
 
 function pageOf(hash: number, pageCount: number): number {

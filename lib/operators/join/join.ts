@@ -1,20 +1,30 @@
 import type { JoinSpec } from '../../plan/operators.js';
 import type { Environment } from '../../values/built-in.js';
-import { encodeValue } from '../../values/encoding.js';
+import { encodedSize } from '../../values/encoding.js';
 import { type Row, sameValue } from '../../values/value.js';
-import { type Arrival, type Budget, bounded, type Outcome, runOf } from '../bounded.js';
+import { type Arrival, type Budget, bounded, type Outcome, type Run, runOf } from '../bounded.js';
 import { netChanges } from '../change.js';
-import { HashedMap, type HashedRoot } from '../collections/hashed-map.js';
+import { HashedMap, type HashedRoot, PAGE_BYTES, weightOf } from '../collections/hashed-map.js';
+import { ListedMap, rootWeight } from '../collections/listed-map.js';
 import { type Group, groupBy } from '../keyed.js';
-import { lifetimeOf } from '../lifetime.js';
+import { type Lifetime, lifetimeOf } from '../lifetime.js';
 import type { Operator, Step } from '../operator.js';
 import { isLiveAt, type StoredHolding } from './holding.js';
-import { KeyJoin, type SideRows } from './key-join.js';
+import { KeyJoin, type PagedRows, type SideRows } from './key-join.js';
 import { JoinRules } from './rules.js';
 
 type SideRoot = HashedRoot<Row, StoredHolding> | null;
 
 const NO_ROWS: readonly SideRoot[] = [null, null];
+const NO_ARRIVALS: readonly Arrival[] = [];
+
+/** What all the keys of one step share. */
+interface Turn {
+  readonly step: Step;
+  readonly budget: Budget;
+  readonly lifetime: Lifetime | undefined;
+  isLive(stored: StoredHolding): boolean;
+}
 
 /** Every type of join. Each key is one entry that holds both sides, until a side outgrows it. Rows expire one by one. */
 export function join(spec: JoinSpec, environment: Environment): Operator {
@@ -58,11 +68,11 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     return [];
   }
 
-  async function joinKey({ id, key, items }: Group<Arrival>, step: Step, budget: Budget): Promise<Outcome> {
-    const lifetime = lifetimeOf(spec.ttlMs, step.now);
-    const options = { lifetime, isLive: (stored: StoredHolding) => isLiveAt(step.now, stored) };
+  async function joinKey(group: Group<Arrival>, turn: Turn): Promise<Outcome> {
+    const { id, key, items } = group;
+    const { step, budget, lifetime } = turn;
     const sides = rootsOf(id, step).map(
-      (root, side): SideRows => new HashedMap(step.state, `${id}${side}`, root, options),
+      (root, side): PagedRows => new HashedMap(step.state, `${id}${side}`, root, turn),
     );
     if (sides.some((rows) => rows.isPaged)) {
       await Promise.all(sides.map((rows, side) => rows.load(items.filter((it) => it.side === side).map(restOf))));
@@ -71,34 +81,65 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     const keyJoin = new KeyJoin(rules, key, sides, step, budget, lifetime?.until ?? 0);
     const left = await applyAll(keyJoin, sides, items, budget);
     if (left[0] === items[0]) return { runs: [], left };
-
     const midScan = left.length > 0 && left[0].cursor.length > 0;
-    const roots = [await sides[0].save(midScan), await sides[1].save(midScan)];
-    if (roots.every((root) => root === null)) step.state.delete(id);
-    else step.state.put(id, roots, lifetime?.until);
-    const { runs } = keyJoin;
-    if (!skipsRepeats || items.length === 1) return { runs, left };
-    return { runs: netChanges(runs, (run) => run.copies + encodeValue(run.row)), left };
+    store(id, [await sides[0].save(midScan), await sides[1].save(midScan)], turn);
+    return { runs: netRuns(keyJoin, group), left };
+  }
+
+  /** As `joinKey`, with no waiting and a fraction of the garbage. Its output is small, so it is never cut short. */
+  function joinSmallKey(group: Group<Arrival>, roots: readonly SideRoot[], turn: Turn): Outcome {
+    const { id, key, items } = group;
+    const { step, budget, lifetime, isLive } = turn;
+    if (budget.isSpent) return { runs: [], left: items };
+    const sides = [ListedMap.open(roots[0], isLive), ListedMap.open(roots[1], isLive)];
+    const keyJoin = new KeyJoin(rules, key, sides, step, budget, lifetime?.until ?? 0);
+    for (let index = 0; index < items.length; index++) {
+      if (changeNothing(sides, items[index], items[index + 1])) index++;
+      else keyJoin.applyAtOnce(items[index]);
+    }
+    store(id, [sides[0].root, sides[1].root], turn);
+    return { runs: netRuns(keyJoin, group), left: NO_ARRIVALS };
+  }
+
+  function netRuns({ runs }: KeyJoin, { items }: Group<Arrival>): readonly Run[] {
+    return skipsRepeats && items.length > 1 ? netChanges(runs) : runs;
+  }
+
+  /** Undefined for a key that is not small. */
+  function joinIfSimple(group: Group<Arrival>, turn: Turn): Outcome | undefined {
+    if (!rules.canMatch(group.key)) return unmatched(group);
+    const roots = rootsOf(group.id, turn.step);
+    return staysSmall(roots, group.items) ? joinSmallKey(group, roots, turn) : undefined;
   }
 
   return bounded(async (arrivals, step, budget) => {
     const groups = groupBy(arrivals, ({ row, side }) => rules.sides[side].keyOf(row));
     await step.state.load(groups.filter(({ key }) => rules.canMatch(key)).map(({ id }) => id));
-    // Keys with pages are joined side by side, so that their reads share requests. The others need no more reads, and
-    // take turns, so that what each builds is garbage before the collector has to copy it.
-    const outcomes: (Outcome | undefined)[] = [];
-    for (const group of groups) {
-      if (!rules.canMatch(group.key)) outcomes.push(unmatched(group));
-      else outcomes.push(rootsOf(group.id, step).some(hasPages) ? undefined : await joinKey(group, step, budget));
-    }
-    return Promise.all(groups.map((group, index) => outcomes[index] ?? joinKey(group, step, budget)));
+    const isLive = (stored: StoredHolding): boolean => isLiveAt(step.now, stored);
+    const turn = { step, budget, lifetime: lifetimeOf(spec.ttlMs, step.now), isLive };
+    const outcomes = groups.map((group) => joinIfSimple(group, turn));
+    // The others are joined side by side, so that the reads of their pages share requests.
+    const others = await Promise.all(groups.filter((_, at) => !outcomes[at]).map((group) => joinKey(group, turn)));
+    let next = 0;
+    return outcomes.map((outcome) => outcome ?? others[next++]);
   });
+}
+
+function store(id: string, roots: readonly SideRoot[], { step, lifetime }: Turn): void {
+  if (roots[0] === null && roots[1] === null) step.state.delete(id);
+  else step.state.put(id, roots, lifetime?.until);
 }
 
 function rootsOf(id: string, step: Step): readonly SideRoot[] {
   return (step.state.get(id) as readonly SideRoot[] | undefined) ?? NO_ROWS;
 }
 
-function hasPages(root: SideRoot): boolean {
-  return root !== null && root[0] > 0;
+/** Whether each side would fit in a page even if every arrival added a row. */
+function staysSmall(roots: readonly SideRoot[], arrivals: readonly Arrival[]): boolean {
+  const weights = [rootWeight(roots[0]), rootWeight(roots[1])];
+  for (const { side, row, cursor } of arrivals) {
+    weights[side] += weightOf(encodedSize(row));
+    if (cursor.length > 0 || weights[side] > PAGE_BYTES) return false;
+  }
+  return Math.max(weights[0], weights[1]) <= PAGE_BYTES;
 }

@@ -1,7 +1,7 @@
 import type { JoinShape, JoinSide } from '../../plan/operators.js';
 import type { Environment } from '../../values/built-in.js';
 import { compileCondition } from '../../values/compile.js';
-import { nulls, pick, type Row } from '../../values/value.js';
+import { nulls, pick, type Row, sideBySide } from '../../values/value.js';
 
 export const LEFT = 0;
 
@@ -29,11 +29,11 @@ export class JoinRules {
   }
 
   canMatch(key: Row): boolean {
-    return key.every((value, index) => value !== null || this.shape.nullSafe[index]);
+    return !key.includes(null) || key.every((value, index) => value !== null || this.shape.nullSafe[index]);
   }
 
   combine(side: number, own: Row, other: Row): Row {
-    return side === LEFT ? own.concat(other) : other.concat(own);
+    return side === LEFT ? sideBySide(own, other) : sideBySide(other, own);
   }
 
   /** What a row puts in the output by itself, if anything. */
@@ -67,7 +67,7 @@ class SideLayout {
   }
 
   withKey(rest: Row, key: Row): Row {
-    const row = [...this.padding];
+    const row = this.padding.slice();
     for (let index = 0; index < key.length; index++) row[this.keys[index]] = key[index];
     for (let index = 0; index < rest.length; index++) row[this.others[index]] = rest[index];
     return row;

@@ -2,13 +2,15 @@ import type { Change } from '../../operators/change.js';
 import { internalTopic } from '../../plan/names.js';
 import { isRetryTopic } from '../../plan/retries.js';
 import type { ShuffleOutput } from '../../plan/stages.js';
+import { encodedSize } from '../../values/encoding.js';
 import { hashColumns } from '../../values/hash.js';
-import { cutIntoFrames, withoutOversizedRows } from '../frame-sizes.js';
-import { encodeFrame, type FrameTime } from '../frames.js';
+import { encodeFrame, type FrameTime, type RowsFrame } from '../frames.js';
 import type { OutgoingRecord } from '../ports/kafka.js';
 import type { StageContext } from '../stage-context.js';
 import { peerCounter } from '../time/peers.js';
+import { addToDrafts, type FrameDraft, noDrafts } from './frame-drafts.js';
 import { type Output, positionOf, type StepPlace } from './output.js';
+import { rejectIfOversized, SURELY_FITS } from './oversized-rows.js';
 
 type StepTime = Omit<FrameTime, 'watermarks'>;
 
@@ -25,50 +27,44 @@ export function shuffleOutput(output: ShuffleOutput, context: StageContext): Out
     return { watermark, peers: await countPeers(place), through: lastRecord && lastRecord.offset + 1 };
   }
 
-  function framesOf(changes: readonly Change[], time: StepTime | undefined, place: StepPlace): string[] {
-    const { incarnation } = services;
-    const sender = { incarnation, channel: output.id, topic: place.topic, partition: place.partition };
-    const positions = changes.map((change) => positionOf(change, place));
-    return cutIntoFrames(changes).map(([start, end]) => {
-      const slice = changes.slice(start, end);
-      return encodeFrame({
-        kind: 'rows',
-        ...sender,
-        rows: slice.map((change) => change.row),
-        retractions: retractionsIn(slice),
-        positions: positions.slice(start, end),
-        ordinal: start === 0 ? 0 : start - positions.indexOf(positions[start]),
-        timestamp: readsSource && end > 0 ? place.log.origins[changes[end - 1].origin].timestamp : undefined,
-        time: time && {
-          ...time,
-          watermarks: slice.map((change) => change.watermark),
-          watermark: end === changes.length ? time.watermark : undefined,
-        },
-      });
-    });
+  /** By partition. */
+  function draftFrames(changes: readonly Change[], timed: boolean, place: StepPlace): FrameDraft[][] {
+    const partitions = Array.from({ length: job.partitions }, noDrafts);
+    for (const change of changes) {
+      const size = encodedSize(change.row);
+      if (size > SURELY_FITS && rejectIfOversized(change, output, stage, place.log)) continue;
+      const partition = partitions.length === 1 ? 0 : hashColumns(change.row, output.keys) % partitions.length;
+      addToDrafts(partitions[partition], change, positionOf(change, place), size, timed);
+    }
+    return partitions;
+  }
+
+  function frameOf(draft: FrameDraft, time: StepTime | undefined, { topic, partition, log }: StepPlace): RowsFrame {
+    const { rows, retractions, positions, watermarks, ordinal, last } = draft;
+    const sender = { incarnation: services.incarnation, channel: output.id, topic, partition };
+    const timestamp = readsSource && last !== undefined ? log.origins[last.origin].timestamp : undefined;
+    return {
+      kind: 'rows',
+      ...sender,
+      rows,
+      retractions,
+      positions,
+      ordinal,
+      timestamp,
+      time: time && { ...time, watermarks },
+    };
   }
 
   return async (batch, place) => {
     const time = await timeOf(batch.watermark, place);
-    const sendable = withoutOversizedRows(batch.changes, output, stage, place.log);
     const records: OutgoingRecord[] = [];
-    for (const [partition, changes] of byPartition(sendable, output.keys, job.partitions).entries()) {
-      if (changes.length === 0 && time === undefined) continue;
-      for (const value of framesOf(changes, time, place)) records.push({ partition, key: null, value });
+    for (const [partition, drafts] of draftFrames(batch.changes, time !== undefined, place).entries()) {
+      if (drafts[0].rows.length === 0 && time === undefined) continue;
+      for (const each of drafts) {
+        const frameTime = time && each !== drafts.at(-1) ? { ...time, watermark: undefined } : time;
+        records.push({ partition, key: null, value: encodeFrame(frameOf(each, frameTime, place)) });
+      }
     }
     return records.length === 0 ? [] : [{ topic, records }];
   };
-}
-
-function byPartition(changes: readonly Change[], keys: readonly number[], count: number): (readonly Change[])[] {
-  if (count === 1) return [changes];
-  const partitions = Array.from({ length: count }, (): Change[] => []);
-  for (const change of changes) partitions[hashColumns(change.row, keys) % count].push(change);
-  return partitions;
-}
-
-function retractionsIn(changes: readonly Change[]): number[] {
-  const indexes: number[] = [];
-  for (let index = 0; index < changes.length; index++) if (changes[index].weight < 0) indexes.push(index);
-  return indexes;
 }

@@ -77,7 +77,8 @@ export function committedHandler(context: StageContext, runStep: StepFunction): 
     const key = headKey(services.incarnation, stage, topic, number);
     while (true) {
       const partition =
-        warm.get(key) ?? new Partition(await services.items(), key, services.clock, services.stateServerStartedAt);
+        warm.get(key) ??
+        new Partition(await services.items(), key, job.partitions, services.clock, services.stateServerStartedAt);
       warm.delete(key);
       try {
         await drain(partition, batch, invocation);

@@ -1,83 +1,50 @@
-import { digest } from '../../plan/names.js';
-import { decodeValue, encodeValue } from '../../values/encoding.js';
+import { encodeValue } from '../../values/encoding.js';
 import type { Value } from '../../values/value.js';
-import { checkVersion } from '../job-error.js';
-import { LIMITS } from '../limits.js';
-import type { Item, ItemStore, ItemWrite } from '../ports/item-store.js';
 
-const ENTRY_VERSION = 1;
-const MAX_KEY_LENGTH = 200;
-
-/** One key of operator state. */
+/** What one key of operator state holds. */
 export interface Entry {
   /** Undefined when absent or deleted. */
   readonly value: Value | undefined;
   /** 0 for never. */
   readonly expiresAt: number;
-  /** How many items the table may hold for the key, all of which a later write must replace. */
+  /** How many parts the table may hold for the key, all of which a later write must replace. */
   readonly parts: number;
 }
 
 export const ABSENT: Entry = { value: undefined, expiresAt: 0, parts: 0 };
 
-export function withParts(entry: Entry, parts: number): Entry {
-  return parts === entry.parts ? entry : { value: entry.value, expiresAt: entry.expiresAt, parts };
+/** Where an entry's first part lies. Any others are items of their own. */
+export interface Place {
+  readonly key: string;
+  /** The same for entries that share an item, and for no others. */
+  readonly item: string;
+  /** Its number in a shared item. Undefined if the item is its own. */
+  readonly seat: number | undefined;
 }
 
-/** How one partition's entries lie in the table: an item each, or several for a large value. */
-export class EntryItems {
-  constructor(
-    private readonly store: ItemStore,
-    private readonly prefix: string,
-  ) {}
-
-  /** Absent keys are left out. */
-  async read(keys: readonly string[]): Promise<Map<string, Entry>> {
-    const keysByItem = new Map(keys.map((key) => [this.itemKey(key, 0), key]));
-    const entries = new Map<string, Entry>();
-    for (const item of await this.store.getItems([...keysByItem.keys()])) {
-      checkVersion('A state item', item.version, ENTRY_VERSION);
-      const key = keysByItem.get(item.key) as string;
-      const parts = item.parts ?? 1;
-      const text = parts === 1 ? String(item.data) : await this.joinParts(key, item, parts);
-      entries.set(key, { value: decodeValue(text), expiresAt: item.expiresAt ?? 0, parts });
-    }
-    return entries;
-  }
-
-  /** The writes that make the table hold the entry. */
-  writesFor(key: string, entry: Entry): ItemWrite[] {
-    const pieces = entry.value === undefined ? [] : splitText(encodeValue(entry.value));
-    const parts = pieces.length > 1 ? pieces.length : undefined;
-    const expiresAt = entry.expiresAt || undefined;
-    const writes = pieces.map(
-      (data, part): ItemWrite => ({ key: this.itemKey(key, part), version: ENTRY_VERSION, data, parts, expiresAt }),
-    );
-    while (writes.length < entry.parts) writes.push(this.itemKey(key, writes.length));
-    return writes;
-  }
-
-  private async joinParts(key: string, first: Item, parts: number): Promise<string> {
-    const keys = Array.from({ length: parts - 1 }, (_, index) => this.itemKey(key, index + 1));
-    const rest = new Map((await this.store.getItems(keys)).map((item) => [item.key, item.data]));
-    return first.data + keys.map((itemKey) => rest.get(itemKey)).join('');
-  }
-
-  private itemKey(key: string, part: number): string {
-    const short = key.length > MAX_KEY_LENGTH ? digest(key, 64) : key;
-    return part === 0 ? `${this.prefix}/${short}` : `${this.prefix}+${part}/${short}`;
-  }
+export interface PlacedEntry extends Place, Entry {
+  /** The value's stored form, once it has been asked for. Whoever changes the value must clear it. */
+  text?: string;
 }
 
-/** Never between the halves of a surrogate pair. */
-function splitText(text: string): string[] {
-  if (text.length <= LIMITS.itemLength) return [text];
-  const pieces: string[] = [];
-  for (let start = 0; start < text.length; ) {
-    const limit = start + LIMITS.itemLength;
-    const end = (text.codePointAt(limit - 1) ?? 0) > 0xffff ? limit - 1 : limit;
-    pieces.push(text.slice(start, end));
-    start = end;
-  }
-  return pieces;
+/** Undefined for a deletion. An entry is stored with each head that carries it, and then once more. */
+export function textOf(entry: Pick<PlacedEntry, 'value' | 'text'>): string | undefined {
+  if (entry.value !== undefined) entry.text ??= encodeValue(entry.value);
+  return entry.text;
+}
+
+/** On average, where keys are consecutive. It decides where entries lie, so it can never change. */
+const ENTRIES_PER_SHARED_ITEM = 8;
+const LAST_NUMBER = /(0|[1-9]\d{0,14})("?\])$/;
+
+/**
+ * Keys that differ only in a number at their end, by little, share an item. Ids from a sequence then cost a fraction of a
+ * request each, and other keys are alone in theirs. Each partition owns only a share of any range of numbers.
+ */
+export function placeOf(key: string, partitions: number): Place {
+  const match = LAST_NUMBER.exec(key);
+  if (match === null) return { key, item: key, seat: undefined };
+  const number = Number(match[1]);
+  const seat = number % (ENTRIES_PER_SHARED_ITEM * partitions);
+  return { key, item: `${key.slice(0, match.index)}~${number - seat}${match[2]}`, seat };
 }

@@ -1,10 +1,10 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { decodeValue, encodeValue } from '../../values/encoding.js';
+import { decodeValue } from '../../values/encoding.js';
 import type { Value } from '../../values/value.js';
 import type { Delivery } from '../outputs/outbox.js';
 import type { OutgoingRecord, Payload } from '../ports/kafka.js';
 import type { Progress } from '../progress.js';
-import type { Entry } from './entries.js';
+import { type Entry, type PlacedEntry, textOf } from './entries.js';
 
 // A head's body is three sections, each deflated and preceded by its length: status, entries and outbox.
 
@@ -20,6 +20,8 @@ export interface HeadStatus {
   readonly saved: number;
   /** Until when this head's writer may be writing entries out. */
   readonly leaseUntil?: number;
+  /** Under a lease, the table may hold one part of any entry, and so many of these. */
+  readonly leasedParts?: readonly (readonly [key: string, parts: number])[];
 }
 
 export interface HeadBody {
@@ -43,12 +45,15 @@ export function encodeStatus(status: HeadStatus): Buffer {
   return section(JSON.stringify(status));
 }
 
-export function encodeEntries(entries: ReadonlyMap<string, Entry>): Buffer {
-  const stored: Value[] = [];
-  for (const [key, { parts, expiresAt, value }] of entries) {
-    stored.push(value === undefined ? [key, parts, expiresAt] : [key, parts, expiresAt, value]);
+export function encodeEntries(entries: Iterable<Omit<PlacedEntry, 'item' | 'seat'>>): Buffer {
+  const stored: string[] = [];
+  for (const entry of entries) {
+    const text = textOf(entry);
+    stored.push(
+      `[${JSON.stringify(entry.key)},${entry.parts},${entry.expiresAt}${text === undefined ? '' : `,${text}`}]`,
+    );
   }
-  return section(encodeValue(stored));
+  return section(`[${stored.join()}]`);
 }
 
 export function encodeOutbox(outbox: readonly Delivery[]): Buffer {
@@ -60,14 +65,17 @@ export function encodeOutbox(outbox: readonly Delivery[]): Buffer {
 export function decodeBody(body: Buffer): HeadBody {
   const [statusText, entries, outbox] = sections(body);
   const status: HeadStatus = JSON.parse(statusText);
-  // Under a lease, any entry may have reached the table.
-  const leastParts = status.leaseUntil === undefined ? 0 : 1;
+  const leasedParts = new Map(status.leasedParts);
+  const leastParts = (key: string): number => (status.leaseUntil === undefined ? 0 : (leasedParts.get(key) ?? 1));
   const deliveries: (Omit<Delivery, 'records'> & { records: StoredRecord[] })[] = JSON.parse(outbox);
   const stored = decodeValue(entries) as readonly StoredEntry[];
   return {
     status,
     entries: new Map(
-      stored.map(([key, parts, expiresAt, value]) => [key, { value, expiresAt, parts: Math.max(parts, leastParts) }]),
+      stored.map(([key, parts, expiresAt, value]) => [
+        key,
+        { value, expiresAt, parts: Math.max(parts, leastParts(key)) },
+      ]),
     ),
     outbox: deliveries.map((delivery) => ({ ...delivery, records: delivery.records.map(openRecord) })),
   };

@@ -1,9 +1,11 @@
 import { LIMITS } from '../limits.js';
 import type { Delivery } from '../outputs/outbox.js';
-import type { HeadItem, ItemStore, ItemWrite } from '../ports/item-store.js';
+import type { HeadItem, ItemStore } from '../ports/item-store.js';
 import { NO_PROGRESS } from '../progress.js';
 import type { Clock } from '../services.js';
-import { type Entry, EntryItems, withParts } from './entries.js';
+import type { Carried, Cell } from './carried.js';
+import type { Entry } from './entries.js';
+import { EntryItems, type Parcel } from './entry-items.js';
 import { decodeBody, encodeEntries, encodeOutbox, encodeStatus, type HeadStatus } from './head-format.js';
 import { Heads } from './heads.js';
 import { keyOf, writeUntil } from './item-writes.js';
@@ -21,20 +23,20 @@ export class Partition {
   /** The head's outbox, until this sandbox knows it to have been sent. */
   unsent: readonly Delivery[] = [];
   private head: HeadItem | undefined;
-  /** The writes that this sandbox holds the lease for, by entry. */
-  private leased: Map<string, ItemWrite[]> | undefined;
+  /** The writes that this sandbox holds the lease for. */
+  private leased: readonly Parcel<Cell>[] | undefined;
   private readonly heads: Heads;
-  private readonly items: EntryItems;
 
+  /** `partitions` is how many the stage has. */
   constructor(
     private readonly store: ItemStore,
-    key: string,
+    private readonly key: string,
+    private readonly partitions: number,
     private readonly clock: Clock,
     private readonly serverStartedAt = 0,
   ) {
     this.heads = new Heads(store, key, clock);
-    this.items = new EntryItems(store, key);
-    this.state = new WorkingState(new Map(), this.items, clock);
+    this.state = this.stateOver(new Map());
   }
 
   get sequence(): number {
@@ -50,7 +52,7 @@ export class Partition {
     const { status, entries, outbox } = decodeBody(await this.heads.body(head));
     this.status = status;
     this.unsent = outbox;
-    this.state = new WorkingState(entries, this.items, this.clock);
+    this.state = this.stateOver(entries);
   }
 
   /** Whether another invocation has committed since the head was read, which can make reads of state disagree. */
@@ -60,9 +62,9 @@ export class Partition {
 
   /** Commits a step, and takes the lease with it if the carried entries are due to be written out. */
   async commit(step: Pick<HeadStatus, 'progress' | 'unfinished'>, outbox: readonly Delivery[]): Promise<void> {
-    const entries = encodeEntries(this.state.carried);
+    const entries = encodeEntries(this.state.carried.cells);
     const rent = this.status.rent + Math.floor(entries.length / BYTES_PER_WRITE_UNIT);
-    const saved = this.status.saved + this.state.savedWrites;
+    const saved = this.status.saved + this.state.carried.savedWrites;
     const status = { progress: step.progress, unfinished: step.unfinished, rent, saved };
     if (isWriteOutDue(this.state.carried, entries.length, status)) await this.commitWithLease(status, entries, outbox);
     else await this.replaceHead(status, entries, outbox);
@@ -71,13 +73,13 @@ export class Partition {
   /** Finishes any write-out that the head announces. Its outbox must have been sent. */
   async writeOut(): Promise<void> {
     while (this.status.leaseUntil !== undefined) {
-      const { leaseUntil, ...status } = this.status;
+      const { leaseUntil, leasedParts, ...status } = this.status;
       if (this.leased === undefined) await this.outwait(leaseUntil);
       else await this.writeLeased(this.leased, leaseUntil);
 
       this.leased = undefined;
-      const entries = encodeEntries(this.state.carried);
-      if (this.state.carried.size > 0) await this.commitWithLease(status, entries, []);
+      const entries = encodeEntries(this.state.carried.cells);
+      if (this.state.carried.cells.size > 0) await this.commitWithLease(status, entries, []);
       else await this.replaceHead({ ...status, rent: 0, saved: 0 }, entries, []);
     }
   }
@@ -88,30 +90,35 @@ export class Partition {
     await this.clock.sleep(Math.max(0, leaseUntil + LEASE_MARGIN_MS - this.clock.now()));
   }
 
-  private async writeLeased(leased: ReadonlyMap<string, ItemWrite[]>, leaseUntil: number): Promise<void> {
-    const unwritten = await writeUntil(this.store, [...leased.values()].flat(), leaseUntil, this.clock);
-    for (const [key, writes] of leased) {
-      if (unwritten.size > 0 && writes.some((write) => unwritten.has(keyOf(write)))) continue;
-      this.state.markWritten(key, writes.filter((write) => typeof write !== 'string').length);
+  private async writeLeased(leased: readonly Parcel<Cell>[], leaseUntil: number): Promise<void> {
+    const writes = leased.flatMap((parcel) => parcel.writes);
+    const unwritten = await writeUntil(this.store, writes, leaseUntil, this.clock);
+    for (const parcel of leased) {
+      const landed = unwritten.size === 0 || !parcel.writes.some((write) => unwritten.has(keyOf(write)));
+      this.state.items.settle(parcel, landed);
+      if (!landed) continue;
+      for (const [index, cell] of parcel.entries.entries()) this.state.markWritten(cell, parcel.parts[index][1]);
     }
   }
 
-  /** A lease itself says that each entry may have one item, so `entries` is encoded again only if one needs more. */
   private async commitWithLease(status: HeadStatus, entries: Buffer, outbox: readonly Delivery[]): Promise<void> {
-    const { carried } = this.state;
-    const leased = new Map<string, ItemWrite[]>();
-    let outgrown = false;
-    for (const [key, entry] of carried) {
-      const writes = this.items.writesFor(key, entry);
-      leased.set(key, writes);
-      if (writes.length === entry.parts) continue;
-      // From this commit on, the table may hold these items.
-      carried.set(key, withParts(entry, writes.length));
-      outgrown ||= writes.length > 1;
+    const { carried, items } = this.state;
+    const leased = await items.pack([...carried.cells]);
+    const leasedParts: [key: string, parts: number][] = [];
+    for (const parcel of leased) {
+      for (const [index, cell] of parcel.entries.entries()) {
+        // From this commit on, the table may hold these parts.
+        const parts = Math.max(...parcel.parts[index]);
+        if (parts > Math.max(1, cell.parts)) leasedParts.push([cell.key, parts]);
+        cell.parts = parts;
+      }
     }
-    const current = outgrown ? encodeEntries(carried) : entries;
-    await this.replaceHead({ ...status, leaseUntil: this.clock.now() + LEASE_MS }, current, outbox);
+    await this.replaceHead({ ...status, leaseUntil: this.clock.now() + LEASE_MS, leasedParts }, entries, outbox);
     this.leased = leased;
+  }
+
+  private stateOver(inHead: ReadonlyMap<string, Entry>): WorkingState {
+    return new WorkingState(inHead, new EntryItems(this.store, this.key, this.clock), this.partitions, this.clock);
   }
 
   private async replaceHead(status: HeadStatus, entries: Buffer, outbox: readonly Delivery[]): Promise<void> {
@@ -128,10 +135,10 @@ export class Partition {
 const TRIAL_RENT = 2;
 
 /** Entries are carried while that saves more than it costs, and has cost less than writing them out would. */
-function isWriteOutDue(carried: ReadonlyMap<string, Entry>, bytes: number, { rent, saved }: HeadStatus): boolean {
-  if (carried.size === 0) return false;
-  if (bytes > LIMITS.carriedBytes || rent >= carried.size || rent > saved + TRIAL_RENT) return true;
+function isWriteOutDue({ cells, itemCount }: Carried, bytes: number, { rent, saved }: HeadStatus): boolean {
+  if (cells.size === 0) return false;
+  if (bytes > LIMITS.carriedBytes || rent >= itemCount || rent > saved + TRIAL_RENT) return true;
   let deletions = 0;
-  for (const entry of carried.values()) deletions += Number(entry.value === undefined);
-  return deletions * 2 > carried.size;
+  for (const { value } of cells) deletions += Number(value === undefined);
+  return deletions * 2 > cells.size;
 }

@@ -2,118 +2,187 @@ import type { State } from '../../operators/operator.js';
 import { isList, type Value } from '../../values/value.js';
 import { LIMITS } from '../limits.js';
 import type { Clock } from '../services.js';
-import { ABSENT, type Entry, type EntryItems, withParts } from './entries.js';
+import { Carried, type Cell } from './carried.js';
+import { type Entry, type Place, placeOf } from './entries.js';
+import type { EntryItems } from './entry-items.js';
 
-const BYTES_PER_CACHED_ENTRY = 150;
+const BYTES_PER_CELL = 250;
 const BYTES_PER_OBJECT = 16;
 const BYTES_PER_SLOT = 8;
 
+/** One operator's, by its own keys. */
+type Cells = Map<string, Cell>;
+
+/** The keys that are to be fetched together, by operator. */
+interface Round {
+  readonly keys: Map<string, Set<string>>;
+  readonly done: Promise<void>;
+}
+
 /**
  * A partition's state as of one head, and the changes of the step under way. It is valid only for as long as that head
- * is, and must be thrown away if a step does not commit.
+ * is, and must be thrown away if a step does not commit. A cell that is not carried holds what the table does.
  */
 export class WorkingState {
-  /** What the table holds, as far as it is known. */
-  private readonly cache = new Map<string, Entry>();
-  cacheBytes = 0;
-  /** How many entries this step has changed that the head was carrying, or had only just written out. */
-  savedWrites = 0;
-  private readonly changed = new Set<string>();
-  /** Written out between the last step and this one. Had they been carried on, each change would save a write. */
-  private justWritten = new Set<string>();
-  private writtenSinceStep = new Set<string>();
-  private round: { readonly keys: Set<string>; readonly done: Promise<void> } | undefined;
+  readonly carried = new Carried();
+  /** How many entries this step has changed. */
+  changedCount = 0;
+  private readonly cellsByNode = new Map<string, Cells>();
+  private cachedCellBytes = 0;
+  private round: Round | undefined;
+  private step = 0;
   private now: number;
 
-  /** `carried` are the entries that the head holds, which override the table. */
   constructor(
-    readonly carried: Map<string, Entry>,
-    private readonly items: EntryItems,
+    inHead: ReadonlyMap<string, Entry>,
+    readonly items: EntryItems,
+    private readonly partitions: number,
     private readonly clock: Clock,
   ) {
     this.now = clock.now();
+    for (const [key, entry] of inHead) {
+      const cell = cellOf(placeOf(key, partitions), entry);
+      this.keep(cell);
+      this.carried.add(cell);
+    }
   }
 
-  get changedCount(): number {
-    return this.changed.size;
+  get cacheBytes(): number {
+    return this.cachedCellBytes + this.items.knownBytes;
   }
 
   beginStep(): void {
     this.now = this.clock.now();
-    this.savedWrites = 0;
-    this.changed.clear();
-    [this.justWritten, this.writtenSinceStep] = [this.writtenSinceStep, new Set()];
+    this.step++;
+    this.changedCount = 0;
+    this.carried.beginStep();
     if (this.cacheBytes <= LIMITS.cacheBytes) return;
-    this.cache.clear();
-    this.cacheBytes = 0;
+    this.cellsByNode.clear();
+    for (const cell of this.carried.cells) {
+      cell.cachedBytes = 0;
+      this.keep(cell);
+    }
+    this.cachedCellBytes = 0;
+    this.items.forget();
   }
 
+  /** It holds for one step. */
   scoped(node: string): State {
-    const prefix = `${node}/`;
+    const cells = this.cellsOf(node);
+    const change = (key: string, value: Value | undefined, expiresAt = 0): void => {
+      const known = cells.get(key);
+      const cell = known ?? cellOf(this.placeOf(node, key), UNREAD);
+      if (known === undefined) cells.set(key, cell);
+      this.change(cell, value, expiresAt);
+    };
     return {
-      load: (keys) => this.load(keys.map((key) => prefix + key)),
-      get: (key) => this.get(prefix + key),
-      put: (key, value, expiresAt) => this.change(prefix + key, value, expiresAt),
-      delete: (key) => this.change(prefix + key, undefined),
+      load: (keys) => this.load(node, keys),
+      get: (key) => this.valueOf(cells.get(key)),
+      put: change,
+      delete: (key) => change(key, undefined),
     };
   }
 
-  /** The table now holds the carried entry, in `parts` items. */
-  markWritten(key: string, parts: number): void {
-    const entry = this.carried.get(key);
-    this.carried.delete(key);
-    this.writtenSinceStep.add(key);
-    if (entry !== undefined) this.remember(key, withParts(entry, parts));
+  /** The table now holds the carried entry, in so many parts. */
+  markWritten(cell: Cell, parts: number): void {
+    cell.parts = parts;
+    cell.text = undefined;
+    this.carried.markWritten(cell);
+    // The text of a shared item is remembered, and takes far less memory than its values.
+    const isKnownAsText = cell.seat !== undefined && parts <= 1;
+    if (isKnownAsText) this.drop(cell);
+    this.weigh(cell, isKnownAsText ? 0 : cellSize(cell));
   }
 
-  private find(key: string): Entry | undefined {
-    return this.carried.get(key) ?? this.cache.get(key);
+  private valueOf(cell: Cell | undefined): Value | undefined {
+    if (cell === undefined) throw new Error('An operator read state that it had not loaded.');
+    return cell.expiresAt !== 0 && cell.expiresAt <= this.now ? undefined : cell.value;
   }
 
-  private get(key: string): Value | undefined {
-    const entry = this.find(key);
-    if (entry === undefined) throw new Error('An operator read state that it had not loaded.');
-    return entry.expiresAt !== 0 && entry.expiresAt <= this.now ? undefined : entry.value;
-  }
-
-  private change(key: string, value: Value | undefined, expiresAt = 0): void {
-    const carried = this.carried.get(key);
-    if ((carried !== undefined || this.justWritten.has(key)) && !this.changed.has(key)) this.savedWrites++;
-    this.changed.add(key);
-    const parts = (carried ?? this.cache.get(key))?.parts ?? 1;
-    if (value === undefined && parts === 0) {
-      this.carried.delete(key);
-      this.cache.set(key, ABSENT);
-    } else {
-      this.carried.set(key, { value, expiresAt, parts });
+  private change(cell: Cell, value: Value | undefined, expiresAt: number): void {
+    if (cell.changedIn !== this.step) {
+      cell.changedIn = this.step;
+      this.changedCount++;
+      this.carried.countChange(cell);
     }
+    cell.value = value;
+    cell.text = undefined;
+    cell.expiresAt = expiresAt;
+    if (value === undefined && cell.parts === 0) this.carried.remove(cell);
+    else this.carried.add(cell);
   }
 
-  private async load(keys: readonly string[]): Promise<void> {
-    const missing = keys.filter((key) => this.find(key) === undefined);
+  private async load(node: string, keys: readonly string[]): Promise<void> {
+    const cells = this.cellsOf(node);
+    const missing = keys.filter((key) => !cells.has(key));
     if (missing.length === 0) return;
     this.round ??= this.startRound();
-    for (const key of missing) this.round.keys.add(key);
+    const wanted = this.round.keys.get(node) ?? new Set();
+    this.round.keys.set(node, wanted);
+    for (const key of missing) wanted.add(key);
     await this.round.done;
   }
 
   /** Waits until every caller that can run has asked for its keys, then fetches them together. */
-  private startRound(): { keys: Set<string>; done: Promise<void> } {
-    const keys = new Set<string>();
-    const done = new Promise((resolve) => setImmediate(resolve)).then(async () => {
+  private startRound(): Round {
+    const keys: Round['keys'] = new Map();
+    const done = new Promise((resolve) => setImmediate(resolve)).then(() => {
       this.round = undefined;
-      const found = await this.items.read([...keys]);
-      for (const key of keys) {
-        if (!this.cache.has(key)) this.remember(key, found.get(key) ?? ABSENT);
-      }
+      return this.fetch(keys);
     });
     return { keys, done };
   }
 
-  private remember(key: string, entry: Entry): void {
-    this.cache.set(key, entry);
-    this.cacheBytes += BYTES_PER_CACHED_ENTRY + key.length + heapSize(entry.value ?? null);
+  private async fetch(keysByNode: Round['keys']): Promise<void> {
+    const places = [...keysByNode].flatMap(([node, keys]) => Array.from(keys, (key) => this.placeOf(node, key)));
+    const entries = await this.items.read(places);
+    let index = 0;
+    for (const [node, keys] of keysByNode) {
+      const cells = this.cellsOf(node);
+      for (const key of keys) {
+        const cell = cellOf(places[index], entries[index++]);
+        if (cells.has(key)) continue;
+        cells.set(key, cell);
+        this.weigh(cell, cellSize(cell));
+      }
+    }
   }
+
+  private placeOf(node: string, key: string): Place {
+    return placeOf(`${node}/${key}`, this.partitions);
+  }
+
+  private weigh(cell: Cell, bytes: number): void {
+    this.cachedCellBytes += bytes - cell.cachedBytes;
+    cell.cachedBytes = bytes;
+  }
+
+  private keep(cell: Cell): void {
+    const slash = cell.key.indexOf('/');
+    this.cellsOf(cell.key.slice(0, slash)).set(cell.key.slice(slash + 1), cell);
+  }
+
+  private drop({ key }: Cell): void {
+    const slash = key.indexOf('/');
+    this.cellsOf(key.slice(0, slash)).delete(key.slice(slash + 1));
+  }
+
+  private cellsOf(node: string): Cells {
+    const cells = this.cellsByNode.get(node) ?? new Map();
+    this.cellsByNode.set(node, cells);
+    return cells;
+  }
+}
+
+/** Of a key that is changed without having been loaded. */
+const UNREAD: Entry = { value: undefined, expiresAt: 0, parts: 1 };
+
+function cellOf({ key, item, seat }: Place, { value, expiresAt, parts }: Entry): Cell {
+  return { key, item, seat, value, text: undefined, expiresAt, parts, changedIn: -1, cachedBytes: 0 };
+}
+
+function cellSize({ key, value }: Cell): number {
+  return BYTES_PER_CELL + key.length + heapSize(value ?? null);
 }
 
 /** Roughly the memory that a value takes. In small nested lists, most of it is the lists' own. */

@@ -1,6 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { arrayLiteral, plainArrayLiteral, printedArrayLiteral } from '../../../lib/connectors/database/array-literal.js';
+import {
+  arrayLiteral,
+  plainArrayLiteral,
+  printedArrayLiteral,
+} from '../../../lib/connectors/database/array-literal.js';
 import { jsonMembers } from '../../../lib/connectors/database/json-members.js';
 import { decimalPrinter, timestampPrinter } from '../../../lib/connectors/database/printers.js';
 import { readMoment } from '../../../lib/connectors/database/read-time.js';

@@ -5,7 +5,7 @@ import { decodeBody, encodeEntries, encodeOutbox, encodeStatus } from '../../../
 const status = { progress: NO_PROGRESS, unfinished: false, rent: 0, saved: 0 };
 
 const reopened = (headStatus, entries, outbox) =>
-  decodeBody(Buffer.concat([encodeStatus(headStatus), encodeEntries(new Map(entries)), encodeOutbox(outbox)]));
+  decodeBody(Buffer.concat([encodeStatus(headStatus), encodeEntries(entries), encodeOutbox(outbox)]));
 
 test("an outbox's records keep their text, bytes, NULLs and headers", () => {
   const headers = [
@@ -22,8 +22,9 @@ test("an outbox's records keep their text, bytes, NULLs and headers", () => {
 });
 
 test('under a lease, a new entry may have reached the table, so that deleting it takes a write', () => {
-  const entries = [0, 3].map((parts) => [`key ${parts}`, { value: 1, expiresAt: 0, parts }]);
+  const entries = [0, 3].map((parts) => ({ key: `key ${parts}`, value: 1, expiresAt: 0, parts }));
   const partsUnder = (headStatus) => [...reopened(headStatus, entries, []).entries.values()].map(({ parts }) => parts);
   expect(partsUnder(status)).toEqual([0, 3]);
   expect(partsUnder({ ...status, leaseUntil: 1 })).toEqual([1, 3]);
+  expect(partsUnder({ ...status, leaseUntil: 1, leasedParts: [['key 0', 2]] })).toEqual([2, 3]);
 });
