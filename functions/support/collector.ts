@@ -14,30 +14,35 @@ const FLAGS = [
 ];
 
 const MOST_YOUNG_BYTES = 4_000_000;
-const MOST_OLD_GROWTH_BYTES = 32_000_000;
+const MOST_OLD_GROWTH_BYTES = 16_000_000;
 
-/** Collects after a large batch, when next to nothing is alive, so that V8 need not do it in the middle of the next. */
-export function collectBetweenBatches(): MiddlewareObj<KafkaEvent> {
-  let leastOldBytes: number | undefined;
-  return {
-    after({ event }) {
-      // Not before the first invocation has loaded what it needs: Node's own modules load slowly once a flag has changed.
-      if (leastOldBytes === undefined) for (const flag of FLAGS) setFlagsFromString(flag);
-      const { young, old } = heapBytes();
-      leastOldBytes = Math.min(leastOldBytes ?? old, old);
-      const isFullDue = old - leastOldBytes > MOST_OLD_GROWTH_BYTES;
-      // Lambda starts Node with --expose-gc.
-      if (globalThis.gc === undefined || (young < MOST_YOUNG_BYTES && !isFullDue)) return;
-      // Lambda's runtime still holds the event.
-      Object.assign(event, { records: {} });
-      if (isFullDue) {
-        globalThis.gc();
-        leastOldBytes = heapBytes().old;
-      } else {
-        globalThis.gc({ type: 'minor' });
-      }
-    },
-  };
+/** Collects when next to nothing is alive, so that V8 need not do it in the middle of a step. */
+export class Collector {
+  private leastOldBytes = Number.POSITIVE_INFINITY;
+
+  constructor() {
+    for (const flag of FLAGS) setFlagsFromString(flag);
+  }
+
+  afterEachInvocation(): MiddlewareObj<KafkaEvent> {
+    // Lambda's runtime still holds the event.
+    return { after: ({ event }) => this.collectIfDue(() => Object.assign(event, { records: {} })) };
+  }
+
+  collectIfDue(letGo?: () => void): void {
+    const { young, old } = heapBytes();
+    this.leastOldBytes = Math.min(this.leastOldBytes, old);
+    const isFullDue = old - this.leastOldBytes > MOST_OLD_GROWTH_BYTES;
+    // Lambda starts Node with --expose-gc.
+    if (globalThis.gc === undefined || (young < MOST_YOUNG_BYTES && !isFullDue)) return;
+    letGo?.();
+    if (isFullDue) {
+      globalThis.gc();
+      this.leastOldBytes = heapBytes().old;
+    } else {
+      globalThis.gc({ type: 'minor' });
+    }
+  }
 }
 
 function heapBytes(): { young: number; old: number } {

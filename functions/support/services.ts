@@ -5,7 +5,7 @@ import { literalSecrets } from './environment.js';
 import { log } from './log.js';
 
 /** The services that only some kinds of function have. */
-export type Extras = Partial<Pick<Services, 'items' | 'userModule' | 'print' | 'measure'>>;
+export type Extras = Partial<Pick<Services, 'items' | 'userModule' | 'print' | 'measure' | 'betweenSteps'>>;
 
 export function lambdaServices(plan: Plan | StagePlan, incarnation: string, extras: Extras = {}): NetworkServices {
   return networkServices({

@@ -2,6 +2,7 @@ import type { Row } from '../values/value.js';
 import { Backlog } from './backlog.js';
 import { type Batch, type Change, changeOf, inArrivalOrder, NO_ORIGIN } from './change.js';
 import type { Operator, Step } from './operator.js';
+import { keepSpecimen } from './specimens.js';
 
 /** Putting work back costs something too, so only this share of the budget is taken up from the backlog at once. */
 const TAKEN_SHARE = 0.1;
@@ -46,6 +47,8 @@ export class Budget {
     this.left -= Math.max(0, rows - FREE_ROWS_PER_ARRIVAL * arrivals);
   }
 }
+
+keepSpecimen(new Budget(0));
 
 export function runOf(row: Row, weight: 1 | -1, copies: number, cause: Change): Run {
   return { row, weight, copies, watermark: cause.watermark, origin: cause.origin };

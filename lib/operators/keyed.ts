@@ -1,5 +1,6 @@
 import { encodeValue } from '../values/encoding.js';
 import { isList, pick, type Row, type Value } from '../values/value.js';
+import { keepSpecimen } from './specimens.js';
 
 export interface GroupKey {
   readonly key: Row;
@@ -29,6 +30,8 @@ export class KeyIndex {
     return this.keys.push({ key, id: isPlain ? encodeValue(key) : (lookup as string) }) - 1;
   }
 }
+
+keepSpecimen(new KeyIndex());
 
 /** Groups come in order of first appearance, and keep their items' order. */
 export function groupByColumns<Item extends { readonly row: Row }>(

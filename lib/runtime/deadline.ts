@@ -1,4 +1,5 @@
 import type { Invocation } from './event.js';
+import type { Services } from './services.js';
 
 const TIME_FOR_A_STEP_MS = 10_000;
 
@@ -6,4 +7,10 @@ const TIME_FOR_A_STEP_MS = 10_000;
 export function checkTimeLeft(invocation: Invocation): void {
   if (invocation.getRemainingTimeInMillis() >= TIME_FOR_A_STEP_MS) return;
   throw new Error('The invocation is out of time. Its work so far is kept, and the retry will go on from there.');
+}
+
+/** For each step of a batch but the first. */
+export function prepareNextStep(invocation: Invocation, services: Services): void {
+  services.betweenSteps?.();
+  checkTimeLeft(invocation);
 }

@@ -10,6 +10,9 @@ import type { StageContext } from './stage-context.js';
 import { IdleCheck } from './time/idle-check.js';
 import { Watermarks } from './time/watermarks.js';
 
+/** A step takes this much more than its capacity, if that finishes the batch. */
+const STRETCH = 1.3;
+
 /** What one step takes in. */
 export interface Intake {
   /** By the id under which nodes know them. */
@@ -37,6 +40,7 @@ export async function receive(
   const known = before.time && records.length > 0 ? await idleCheck.confirmMarks(before.time) : before.time;
   const watermarks = new Watermarks(timed, job, known);
   let taken = 0;
+  let lastRows = 0;
   let last: EventRecord | undefined;
 
   async function takeRows(frame: RowsFrame, record: EventRecord): Promise<void> {
@@ -47,7 +51,8 @@ export async function receive(
     senders[senderId(frame)] = mark;
 
     addChanges(frame, record, repeats, inForce, changesByPort.get(port.id) ?? []);
-    taken += frame.rows.length;
+    lastRows = frame.rows.length;
+    taken += lastRows;
   }
 
   function addChanges(
@@ -67,8 +72,13 @@ export async function receive(
     }
   }
 
+  const allBytes = records.reduce((bytes, { value }) => bytes + (value?.length ?? 0), 0);
+  let takenBytes = 0;
   for (const record of records) {
-    if (taken >= capacity) break;
+    // The frames to come are likely to be like those before.
+    const isFull = taken + lastRows / 2 >= capacity;
+    if (isFull && (taken * allBytes) / takenBytes > capacity * STRETCH) break;
+    takenBytes += record.value?.length ?? 0;
     last = record;
     const frame = openFrame(record);
     if (frame.incarnation !== services.incarnation) continue;

@@ -1,6 +1,6 @@
 /** The sizes at which work is cut up. No answer depends on them: the simulation shrinks them to reach every path. */
 export const LIMITS = {
-  /** The changes that a sink stage takes into one step. A keyed stage takes a few times as many at most. */
+  /** The changes that a sink stage takes into one step. A keyed stage takes twice as many at most. */
   changesPerStep: 50_000,
   /** The entries of state that a keyed stage means to change in one step. */
   entriesPerStep: 10_000,
@@ -17,5 +17,5 @@ export const LIMITS = {
   /** What neighbouring entries may take of an item. With its key, it then costs one write unit. */
   sharedItemBytes: 900,
   /** Of each partition's state, in a warm function. */
-  cacheBytes: 12_000_000,
+  cacheBytes: 8_000_000,
 };

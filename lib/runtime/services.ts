@@ -43,6 +43,8 @@ export interface Services {
   /** Something an operator should know, such as a table created. Never a record's contents. */
   log(message: string): void;
   print(sink: PrintSink, changes: readonly Change[]): void;
+  /** Called when one step of a batch is done, and another is to follow. */
+  betweenSteps?(): void;
   measure(measurement: Measurement): void;
 }
 

@@ -34,7 +34,7 @@ test.each([
 test('a key that occurs once is new in each lap, and one that repeats comes again', () => {
   const renew = renewalOf(STRING, 'key', ['home', 'home', 'u7']);
   expect([0, 1, 2].map((lap) => renew('home', lap, NOW))).toEqual(['home', 'home', 'home']);
-  expect([0, 1, 2].map((lap) => renew('u7', lap, NOW))).toEqual(['u7', 'u7-1', 'u7-2']);
+  expect([0, 1, 2].map((lap) => renew('u7', lap, NOW))).toEqual(['u7', '1-u7', '2-u7']);
 });
 
 test('join keys are new in each lap, alike for INT and BIGINT, and stay in range', () => {

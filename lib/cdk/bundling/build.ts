@@ -6,6 +6,7 @@ import { userModuleFile } from '../../plan/deployment.js';
 import { userModulesOf } from '../../plan/needs.js';
 import type { Entry } from './entries.js';
 import { isUnneeded } from './optional-modules.js';
+import { fewerKafkaRequests, lazyBuiltIns } from './quick-start.js';
 
 export interface BuildRequest {
   readonly entry: Entry;
@@ -45,7 +46,7 @@ export async function buildFunction({ entry, folder, scriptFolder }: BuildReques
     external: ['pg-native'],
     minify: true,
     metafile: true,
-    plugins: [leaveOutUnneeded(entry, built)],
+    plugins: [leaveOutUnneeded(entry, built), lazyBuiltIns, fewerKafkaRequests],
   });
   return metafile;
 }

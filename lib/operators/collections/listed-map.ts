@@ -1,5 +1,6 @@
 import { encodedSize } from '../../values/encoding.js';
 import { sameValue, type Value } from '../../values/value.js';
+import { keepSpecimen } from '../specimens.js';
 import { type Entry, type HashedRoot, weightOf } from './hashed-map.js';
 
 /** About how much of a page the root's entries take. Infinite if it has pages. */
@@ -62,3 +63,5 @@ export class ListedMap<Key extends Value, Item extends Value> {
     return -1;
   }
 }
+
+keepSpecimen(ListedMap.open(null, () => true));

@@ -2,13 +2,14 @@ import type { JoinSpec } from '../../plan/operators.js';
 import type { Environment } from '../../values/built-in.js';
 import { encodedSize } from '../../values/encoding.js';
 import { type Row, sameValue } from '../../values/value.js';
-import { type Arrival, type Budget, bounded, type Outcome, type Run, runOf } from '../bounded.js';
+import { type Arrival, Budget, bounded, type Outcome, type Run, runOf } from '../bounded.js';
 import { netChanges } from '../change.js';
 import { HashedMap, type HashedRoot, PAGE_BYTES, weightOf } from '../collections/hashed-map.js';
 import { ListedMap, rootWeight } from '../collections/listed-map.js';
 import { type Group, groupBy } from '../keyed.js';
 import { type Lifetime, lifetimeOf } from '../lifetime.js';
 import type { Operator, Step } from '../operator.js';
+import { keepSpecimen } from '../specimens.js';
 import { isLiveAt, type StoredHolding } from './holding.js';
 import { KeyJoin, type PagedRows, type SideRows } from './key-join.js';
 import { JoinRules } from './rules.js';
@@ -32,6 +33,7 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
   // An update that changes nothing still keeps rows from expiring, here and further on.
   const skipsRepeats = spec.ttlMs === undefined;
   const restOf = ({ side, row }: Arrival): Row => rules.sides[side].withoutKey(row);
+  keepSpecimen(new KeyJoin(rules, [], [], { count() {}, reject() {} }, new Budget(0), 0));
 
   function unmatched({ items }: Group<Arrival>): Outcome {
     const runs = items.flatMap((arrival) => {
@@ -101,8 +103,9 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     return { runs: netRuns(keyJoin, group), left: NO_ARRIVALS };
   }
 
+  /** Always a copy, since a list that was pushed to holds room for more. */
   function netRuns({ runs }: KeyJoin, { items }: Group<Arrival>): readonly Run[] {
-    return skipsRepeats && items.length > 1 ? netChanges(runs) : runs;
+    return skipsRepeats && items.length > 1 ? netChanges(runs) : runs.slice();
   }
 
   /** Undefined for a key that is not small. */

@@ -42,7 +42,7 @@ export class KeyJoin {
     private readonly rules: JoinRules,
     private readonly key: Row,
     private readonly sides: readonly SideRows[],
-    private readonly step: Step,
+    private readonly step: Pick<Step, 'count' | 'reject'>,
     private readonly budget: Budget,
     /** For the rows that arrive; 0 for never. */
     private readonly expiresAt: number,

@@ -10,7 +10,7 @@ import { committedHandler } from '../state/committed.js';
 import { announcer } from '../time/announcements.js';
 import { clocksOf } from '../time/schedule.js';
 
-const HOT_KEY_FACTOR = 4;
+const HOT_KEY_FACTOR = 2;
 
 /** Runs stateful operators on the frames of an internal topic. */
 export async function keyedStage(context: StageContext<KeyedStage>): Promise<PartitionHandler> {

@@ -1,5 +1,5 @@
 import type { SinkStage } from '../../plan/stages.js';
-import { checkTimeLeft } from '../deadline.js';
+import { prepareNextStep } from '../deadline.js';
 import { receive } from '../inbox.js';
 import { writeOnce } from '../outputs/database.js';
 import { unreadRecords } from '../progress.js';
@@ -13,7 +13,7 @@ export async function sinkStage(context: StageContext<SinkStage>): Promise<Parti
     const [{ topic, partition }] = records;
     let remaining = records;
     while (remaining.length > 0) {
-      if (remaining !== records) checkTimeLeft(invocation);
+      if (remaining !== records) prepareNextStep(invocation, services);
       const log = new StepLog(context, remaining[0]);
       let covered = -1;
       await writeOnce(stage, { topic, partition, log }, context, async (stored) => {

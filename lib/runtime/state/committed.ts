@@ -1,6 +1,6 @@
 import { feedOf, userModulesOf } from '../../plan/needs.js';
 import type { StepResult } from '../dataflow.js';
-import { checkTimeLeft } from '../deadline.js';
+import { checkTimeLeft, prepareNextStep } from '../deadline.js';
 import type { EventRecord, Invocation } from '../event.js';
 import { LIMITS } from '../limits.js';
 import { publish } from '../outputs/outbox.js';
@@ -65,7 +65,7 @@ export function committedHandler(context: StageContext, runStep: StepFunction): 
 
     let unread = await unreadRecords(batch, partition.status.progress, services.kafka(feedOf(job, stage).cluster));
     for (let steps = 0; unread.length > 0 || partition.status.unfinished; steps++) {
-      if (steps > 0) checkTimeLeft(invocation);
+      if (steps > 0) prepareNextStep(invocation, services);
       const covered = await step(partition, unread, batch[batch.length - 1]);
       await finishHead(partition);
       unread = unread.filter((record) => record.offset > covered);

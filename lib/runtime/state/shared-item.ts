@@ -1,3 +1,4 @@
+import { keepSpecimen } from '../../operators/specimens.js';
 import { LIMITS } from '../limits.js';
 
 /** The part of an entry that says how many it has. */
@@ -76,6 +77,8 @@ export class SharedItem {
     this.bytes += sizeOf(part);
   }
 }
+
+keepSpecimen(new SharedItem('', 0));
 
 function sizeOf({ text, expiresAt }: FirstPart): number {
   return Buffer.byteLength(text) + LINE_OVERHEAD + (expiresAt === 0 ? 0 : EXPIRY_DIGITS);
