@@ -1,4 +1,5 @@
 import type { DecimalType } from '../plan/types.js';
+import { integerText } from './integer-text.js';
 import { type Integer, toInteger } from './value.js';
 
 const DECIMAL_TEXT = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,4}))?$/;
@@ -95,14 +96,15 @@ function parseSmallDecimal(text: string, type: DecimalType): number | undefined 
 }
 
 export function formatDecimal(unscaled: Integer, scale: number): string {
-  if (scale === 0) return String(unscaled);
-  const digits = String(unscaled < 0 ? -unscaled : unscaled).padStart(scale + 1, '0');
+  if (scale === 0) return integerText(unscaled);
+  const digits = integerText(unscaled < 0 ? -unscaled : unscaled).padStart(scale + 1, '0');
   return `${unscaled < 0 ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
 /** As Java's `BigDecimal.toString` writes it: plainly, but for a negative scale or a very small value. */
 export function formatScientific(unscaled: Integer, scale: number): string {
-  const digits = String(unscaled < 0 ? -unscaled : unscaled);
+  if (scale >= 0 && scale <= 6) return formatDecimal(unscaled, scale);
+  const digits = integerText(unscaled < 0 ? -unscaled : unscaled);
   const exponent = digits.length - 1 - scale;
   if (scale >= 0 && exponent >= -6) return formatDecimal(unscaled, scale);
   const mantissa = digits.length > 1 ? `${digits[0]}.${digits.slice(1)}` : digits;

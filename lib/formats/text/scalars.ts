@@ -1,6 +1,7 @@
 import type { TextStyle } from '../../plan/formats.js';
 import type { SqlType } from '../../plan/types.js';
 import { formatDouble, formatFloat } from '../../values/float-text.js';
+import { integerText } from '../../values/integer-text.js';
 import type { Integer, Timestamp, Value } from '../../values/value.js';
 import { decimalPrinter, integerLimit, parseExactDecimal, parseFloating, parseInteger } from './numbers.js';
 import { timeParser, timePrinter } from './times.js';
@@ -68,6 +69,9 @@ export function scalarPrinter(type: SqlType, style: TextStyle, plainDecimals: bo
   switch (type.kind) {
     case 'bytes':
       return (value) => Buffer.from(value as string, 'latin1').toString('base64');
+    case 'int':
+    case 'bigint':
+      return (value) => integerText(value as Integer);
     case 'float':
       return (value) => formatFloat(value as number);
     case 'double':

@@ -1,3 +1,4 @@
+import { integerText } from '../../values/integer-text.js';
 import { checkVersion } from '../job-error.js';
 
 /** Holds `version/sender position ordinal timestamp`. In a partition, each sender's positions and ordinals rise. */
@@ -17,7 +18,15 @@ export interface SinkPosition {
 
 export function positionPrinter(sender: string): (position: number, ordinal: number, timestamp: number) => string {
   const prefix = `${VERSION}/${sender} `;
-  return (position, ordinal, timestamp) => `${prefix}${position} ${ordinal} ${timestamp}`;
+  // Neighbouring records mostly end alike.
+  let [lastOrdinal, lastTimestamp, ending] = [0, 0, ' 0 0'];
+  return (position, ordinal, timestamp) => {
+    if (ordinal !== lastOrdinal || timestamp !== lastTimestamp) {
+      [lastOrdinal, lastTimestamp] = [ordinal, timestamp];
+      ending = ` ${integerText(ordinal)} ${integerText(timestamp)}`;
+    }
+    return prefix + integerText(position) + ending;
+  };
 }
 
 /** Undefined if no Wadi sink wrote the text. */

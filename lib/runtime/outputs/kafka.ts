@@ -21,11 +21,7 @@ export async function kafkaOutput(
   const choosePartition = partitionChooser(sink, environment);
   const blame = { phase: 'store', table: sink.table, policy: onError } as const;
 
-  return async (batch, place) => {
-    const changes = changesToWrite(sink, batch.changes, place);
-    if (changes.length === 0) return [];
-    await writer.prepare();
-    const partitionCount = await services.kafka(sink.cluster).partitionCount(sink.topic);
+  function recordsOf(changes: readonly Change[], place: StepPlace, partitionCount: number): OutgoingRecord[] {
     const printPosition = positionPrinter(`${services.incarnation}/${senderId({ ...place, channel: id })}`);
     const records: OutgoingRecord[] = [];
     let position = -1;
@@ -46,7 +42,15 @@ export async function kafkaOutput(
         place.log.reject(change, error, blame);
       }
     }
-    return [{ topic: sink.topic, table: sink.table, records }];
+    return records;
+  }
+
+  return async (batch, place) => {
+    const changes = changesToWrite(sink, batch.changes, place);
+    if (changes.length === 0) return [];
+    await writer.prepare();
+    const partitionCount = await services.kafka(sink.cluster).partitionCount(sink.topic);
+    return [{ topic: sink.topic, table: sink.table, records: recordsOf(changes, place, partitionCount) }];
   };
 }
 

@@ -1,0 +1,17 @@
+import type { Integer } from './value.js';
+
+const BELOW_1000 = Array.from({ length: 1000 }, (_, value) => String(value));
+const PADDED = BELOW_1000.map((text) => text.padStart(3, '0'));
+
+/** As `String`, which keeps each result in a cache of V8's, so that the collector has to copy them all. */
+export function integerText(value: Integer): string {
+  if (typeof value !== 'number') return String(value);
+  let rest = Math.abs(value);
+  let text = '';
+  while (rest >= 1000) {
+    const thousands = Math.floor(rest / 1000);
+    text = PADDED[rest - thousands * 1000] + text;
+    rest = thousands;
+  }
+  return value < 0 ? `-${BELOW_1000[rest]}${text}` : BELOW_1000[rest] + text;
+}
