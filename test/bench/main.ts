@@ -8,8 +8,6 @@ import { timeServe } from './serve.js';
 import { startTestbed } from './testbed.js';
 
 Object.assign(process.env, OFFLINE_AWS);
-// Exiting ends the servers too.
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130));
 
 function optionsOrExit() {
   try {
@@ -24,24 +22,23 @@ function announce(step: string): void {
   console.error(`${Math.round(process.uptime()).toString().padStart(4)} s  ${step}`);
 }
 
-const { jobs, probes, engines, profiles } = optionsOrExit();
+const { jobs, probes, engines, runs, profiles } = optionsOrExit();
 const figures: JobFigures[] = [];
 const findings: Finding[] = [];
 const testbed = await startTestbed();
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => testbed.stop().finally(() => process.exit(130)));
 try {
   for (const job of jobs) {
-    function ifChosen<Figures>(engine: string, measure: () => Promise<Figures>): Promise<Figures> | undefined {
-      if (!engines.includes(engine)) return undefined;
-      announce(`${job.name}: ${engine}`);
-      return measure();
+    const measured = { job, functions: [], serveSeconds: [], flink: [] };
+    // The engines take turns, so that a slow spell of the machine falls on both.
+    for (let run = 1; run <= runs; run++) {
+      announce(`${job.name}, run ${run}`);
+      if (engines.includes('functions')) measured.functions.push(await measureFunctions(testbed, job, profiles));
+      if (engines.includes('flink')) measured.flink.push(await measureFlink(testbed, job));
+      if (engines.includes('serve')) measured.serveSeconds.push(await timeServe(testbed, job, profiles));
     }
-    figures.push({
-      job,
-      functions: await ifChosen('functions', () => measureFunctions(testbed, job, profiles)),
-      serveSeconds: await ifChosen('serve', () => timeServe(testbed, job, profiles)),
-      flink: await ifChosen('flink', () => measureFlink(testbed, job)),
-    });
-    announce(summary(figures.at(-1)));
+    figures.push(measured);
+    announce(summary(measured));
   }
   for (const probe of probes) {
     announce(probe.name);

@@ -1,18 +1,27 @@
 import type { FlinkFigures } from './flink/measure.js';
-import type { FunctionFigures, Usage } from './functions/measure.js';
+import type { Usage } from './functions/measure.js';
 import { type Job, recordCount } from './job.js';
-import { type Finding, megabytes } from './probes/probe.js';
+import { type Finding, megabytes, percentile } from './probes/probe.js';
 
-/** An engine that was not run has no figures. */
+/** Each list has an element for each run, and none if its engine was not run. */
 export interface JobFigures {
   readonly job: Job;
-  readonly flink?: FlinkFigures;
-  readonly serveSeconds?: number;
-  readonly functions?: FunctionFigures;
+  readonly flink: readonly FlinkFigures[];
+  readonly serveSeconds: readonly number[];
+  readonly functions: readonly Usage[];
 }
 
-const fixed = (value: number | undefined, digits: number, unit = '') =>
-  value === undefined || Number.isNaN(value) ? '' : value.toFixed(digits) + unit;
+const median = (values: readonly number[]) => percentile(values, 50);
+
+function spread(values: readonly number[], unit: string): string {
+  if (values.length === 0) return '';
+  const range = values.length === 1 ? '' : ` (${Math.min(...values).toFixed(1)}–${Math.max(...values).toFixed(1)})`;
+  return `${median(values).toFixed(1)} ${unit}${range}`;
+}
+
+function ratio(values: readonly number[], others: readonly number[]): string {
+  return values.length === 0 || others.length === 0 ? '' : `${(median(values) / median(others)).toFixed(2)}×`;
+}
 
 function markdownTable(headings: readonly string[], rows: readonly (readonly string[])[]): string {
   if (rows.length === 0) return '';
@@ -22,29 +31,30 @@ function markdownTable(headings: readonly string[], rows: readonly (readonly str
 }
 
 function comparison({ job, flink, serveSeconds, functions }: JobFigures): string[] {
-  const micros = functions?.warm.microsPerRecord;
+  const flinkSeconds = flink.map(({ seconds }) => seconds);
+  const [micros, flinkMicros] = [functions, flink].map((runs) => runs.map((run) => run.microsPerRecord));
   return [
     job.name,
     recordCount(job).toLocaleString('en'),
-    fixed(serveSeconds, 1, ' s'),
-    fixed(flink?.seconds, 1, ' s'),
-    fixed(flink?.seconds / serveSeconds, 2, '×'),
-    fixed(micros, 1, ' µs'),
-    fixed(flink?.microsPerRecord, 1, ' µs'),
-    fixed(micros / flink?.microsPerRecord, 2, '×'),
+    spread(serveSeconds, 's'),
+    spread(flinkSeconds, 's'),
+    ratio(flinkSeconds, serveSeconds),
+    spread(micros, 'µs'),
+    spread(flinkMicros, 'µs'),
+    ratio(micros, flinkMicros),
   ];
 }
 
-function usage({ job, functions: { warm, early, late } }: JobFigures): string[] {
-  const growth = (show: (usage: Usage) => string) => `${show(early)} → ${show(late)}`;
-  const stages = Object.entries(warm.microsByStage).map(([stage, micros]) => `${stage} ${fixed(micros, 1)}`);
+function usage({ job, functions }: JobFigures): string[] {
+  const typical = (figure: (run: Usage) => number) => median(functions.map(figure)).toFixed(1);
+  const stages = Object.keys(functions[0].microsByStage).map(
+    (stage, at) => `${stage} ${typical((run) => Object.values(run.microsByStage)[at])}`,
+  );
   return [
     job.name,
     stages.join(', '),
-    `${fixed(warm.writeUnitsPerThousand, 1)} + ${fixed(warm.readUnitsPerThousand, 1)}`,
-    growth(({ microsPerRecord }) => fixed(microsPerRecord, 1)),
-    growth(({ writeUnitsPerThousand, readUnitsPerThousand }) => fixed(writeUnitsPerThousand + readUnitsPerThousand, 1)),
-    growth(({ peakBytes }) => megabytes(peakBytes)),
+    `${typical((run) => run.writeUnitsPerThousand)} + ${typical((run) => run.readUnitsPerThousand)}`,
+    megabytes(Math.max(...functions.map(({ peakBytes }) => peakBytes))),
   ];
 }
 
@@ -58,8 +68,8 @@ export function report(figures: readonly JobFigures[], findings: readonly Findin
       figures.map(comparison),
     ),
     markdownTable(
-      ['Job', 'µs by stage', 'Units per 1,000, written + read', 'µs at 10×', 'Units at 10×', 'Memory at 10×'],
-      figures.filter(({ functions }) => functions !== undefined).map(usage),
+      ['Job', 'µs by stage', 'Units per 1,000, written + read', 'Peak memory'],
+      figures.filter(({ functions }) => functions.length > 0).map(usage),
     ),
     markdownTable(['Also', 'Measured'], findings),
   ];

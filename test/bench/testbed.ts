@@ -15,7 +15,8 @@ export type Testbed = Awaited<ReturnType<typeof startTestbed>>;
 /** The Kafka and the PostgreSQL that both engines use. */
 export async function startTestbed() {
   const [broker, postgres] = await Promise.all([
-    startKafka({ tuning: [] }),
+    // An idle client of kafkajs's spins a timer, which would take CPU from the engines.
+    startKafka({ tuning: [], connects: false }),
     startPostgres({ settings: POSTGRES_SETTINGS }),
   ]);
   const kafka = new KafkaClient({ brokers: [broker.broker] }, async (setting) => String(setting));

@@ -12,6 +12,7 @@ export const lacksKafka = () => lacks('java', 'install JDK 17.') || lacks('mvn',
 
 /** A one-node Apache Kafka on loopback. `configure` may change the broker's properties, to add listeners for instance. */
 export async function startKafka({
+  connects = true,
   configure = (properties) => properties,
   formatArgs = [],
   tuning = QUICK_START,
@@ -66,7 +67,7 @@ export async function startKafka({
   });
   const admin = client.admin();
   const producer = client.producer({ createPartitioner: Partitioners.DefaultPartitioner });
-  await Promise.all([admin.connect(), producer.connect()]);
+  if (connects) await Promise.all([admin.connect(), producer.connect()]);
 
   return {
     broker,

@@ -4,7 +4,7 @@ import { prepareTrial } from '../trial.js';
 import { type Deployment, deploy } from './deployment.js';
 
 /** The input goes through the whole job in this many equal parts. The first warms the functions up. */
-export const WAVES = 20;
+const WAVES = 20;
 
 /** What a job's functions used over some waves. */
 export interface Usage {
@@ -16,32 +16,30 @@ export interface Usage {
   readonly peakBytes: number;
 }
 
-export interface FunctionFigures {
-  readonly warm: Usage;
-  /** The wave that completes a tenth of the input, and the one that completes it all. */
-  readonly early: Usage;
-  readonly late: Usage;
-}
-
 function totalsOf({ functions, units }: Deployment) {
   const stages = functions.map(({ name, cpuMicros, peakBytes }) => ({ name, cpuMicros, peakBytes }));
   return { stages, ...units };
 }
 
-export async function measureFunctions(testbed: Testbed, job: Job, profiles?: string): Promise<FunctionFigures> {
+export async function measureFunctions(testbed: Testbed, job: Job, profiles?: string): Promise<Usage> {
+  return (await runInWaves(testbed, job, WAVES, profiles))(2, WAVES);
+}
+
+/** Gives the usage of any range of the waves, which are counted from 1. */
+export async function runInWaves(testbed: Testbed, job: Job, waves: number, profiles?: string) {
   const trial = await prepareTrial(testbed, job);
   const deployment = await deploy(testbed, trial, profiles);
   const afterWave = [totalsOf(deployment)];
-  for (let wave = 1; wave <= WAVES; wave++) {
-    await deployment.advance((wave * job.size) / (WAVES * PARTITIONS));
+  for (let wave = 1; wave <= waves; wave++) {
+    await deployment.advance((wave * job.size) / (waves * PARTITIONS));
     afterWave.push(totalsOf(deployment));
   }
   await deployment.remove();
   await trial.check();
 
-  function usageOf(firstWave: number, lastWave: number): Usage {
+  return (firstWave: number, lastWave: number): Usage => {
     const [before, after] = [afterWave[firstWave - 1], afterWave[lastWave]];
-    const records = (recordCount(job) * (lastWave - firstWave + 1)) / WAVES;
+    const records = (recordCount(job) * (lastWave - firstWave + 1)) / waves;
     const micros = after.stages.map(({ cpuMicros }, index) => (cpuMicros - before.stages[index].cpuMicros) / records);
     return {
       microsPerRecord: micros.reduce((sum, share) => sum + share),
@@ -50,6 +48,5 @@ export async function measureFunctions(testbed: Testbed, job: Job, profiles?: st
       writeUnitsPerThousand: (1000 * (after.written - before.written)) / records,
       peakBytes: Math.max(...after.stages.map(({ peakBytes }) => peakBytes)),
     };
-  }
-  return { warm: usageOf(2, WAVES), early: usageOf(WAVES / 10, WAVES / 10), late: usageOf(WAVES, WAVES) };
+  };
 }

@@ -6,8 +6,9 @@ import { startChild } from '../child.js';
 const SANDBOX = join(import.meta.dirname, 'sandbox.mjs');
 const REPORTS = 3;
 
-/** Lambda sizes Node's heap by the function's memory: a tenth for new objects, in two halves, and the rest for old. */
+/** Lambda's. It sizes the heap by the function's memory: a tenth for new objects, in two halves, and the rest for old. */
 const HEAP_FLAGS = [
+  '--expose-gc',
   `--max-semi-space-size=${Math.floor(DEFAULTS.stageMemoryMb / 20)}`,
   `--max-old-space-size=${Math.floor(DEFAULTS.stageMemoryMb * 0.9)}`,
 ];

@@ -5,6 +5,7 @@ import { groupBy } from '../jobs/group-by.js';
 import { leftJoin } from '../jobs/left-join.js';
 import { lookup } from '../jobs/lookup.js';
 import { orders } from '../jobs/orders.js';
+import { scatteredJoin } from '../jobs/scattered-join.js';
 import { upsert } from '../jobs/upsert.js';
 import { prepareTrial } from '../trial.js';
 import { type Finding, megabytes, type Probe } from './probe.js';
@@ -27,6 +28,7 @@ export const memory: Probe = {
       widened(lookup),
       resized(groupBy, 800_000),
       resized(leftJoin, 160_000),
+      resized(scatteredJoin, 160_000),
     ]) {
       const trial = await prepareTrial(testbed, job);
       const deployment = await deploy(testbed, trial);
