@@ -15,17 +15,17 @@ export const WAIT_MS = {
   rounding: 0.5,
 } as const;
 
-/** What Lambda's runtime and the network clients add to the handlers' own CPU time. */
+/** What Lambda's runtime and the network clients add to the handlers' own CPU time, from the benchmark's profiles. */
 export const CLIENT_CPU_MS = {
   invocation: 1,
   dynamoRequest: 1,
-  dynamoItemWritten: 0.046,
-  dynamoItemRead: 0.017,
+  dynamoItemWritten: 0.015,
+  dynamoItemRead: 0.005,
   kafkaRequest: 0.5,
-  kafkaRecord: 0.015,
-  kafkaKilobyte: 0.008,
+  kafkaRecord: 0.0005,
+  kafkaKilobyte: 0.003,
   databaseRequest: 0.2,
-  databaseRow: 0.005,
+  databaseRow: 0.0005,
 } as const;
 
 /** Begin, lock the position, set a savepoint, write, store the position, commit. */

@@ -108,11 +108,12 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     return skipsRepeats && items.length > 1 ? netChanges(runs) : runs.slice();
   }
 
-  /** Undefined for a key that is not small. */
-  function joinIfSimple(group: Group<Arrival>, turn: Turn): Outcome | undefined {
+  /** Undefined for a key that has pages. */
+  function joinUnpaged(group: Group<Arrival>, turn: Turn): Outcome | Promise<Outcome> | undefined {
     if (!rules.canMatch(group.key)) return unmatched(group);
     const roots = rootsOf(group.id, turn.step);
-    return staysSmall(roots, group.items) ? joinSmallKey(group, roots, turn) : undefined;
+    if (staysSmall(roots, group.items)) return joinSmallKey(group, roots, turn);
+    return roots.some(hasPages) ? undefined : joinKey(group, turn);
   }
 
   return bounded(async (arrivals, step, budget) => {
@@ -120,11 +121,16 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     await step.state.load(groups.filter(({ key }) => rules.canMatch(key)).map(({ id }) => id));
     const isLive = (stored: StoredHolding): boolean => isLiveAt(step.now, stored);
     const turn = { step, budget, lifetime: lifetimeOf(spec.ttlMs, step.now), isLive };
-    const outcomes = groups.map((group) => joinIfSimple(group, turn));
-    // The others are joined side by side, so that the reads of their pages share requests.
-    const others = await Promise.all(groups.filter((_, at) => !outcomes[at]).map((group) => joinKey(group, turn)));
+    // Keys with pages are joined side by side, so that their reads share requests. The others need no more reads, and
+    // take turns, so that what each builds is garbage before the collector has to copy it.
+    const outcomes: (Outcome | undefined)[] = [];
+    for (const group of groups) {
+      const outcome = joinUnpaged(group, turn);
+      outcomes.push(outcome instanceof Promise ? await outcome : outcome);
+    }
+    const paged = await Promise.all(groups.filter((_, at) => !outcomes[at]).map((group) => joinKey(group, turn)));
     let next = 0;
-    return outcomes.map((outcome) => outcome ?? others[next++]);
+    return outcomes.map((outcome) => outcome ?? paged[next++]);
   });
 }
 
@@ -135,6 +141,10 @@ function store(id: string, roots: readonly SideRoot[], { step, lifetime }: Turn)
 
 function rootsOf(id: string, step: Step): readonly SideRoot[] {
   return (step.state.get(id) as readonly SideRoot[] | undefined) ?? NO_ROWS;
+}
+
+function hasPages(root: SideRoot): boolean {
+  return root !== null && root[0] > 0;
 }
 
 /** Whether each side would fit in a page even if every arrival added a row. */

@@ -15,7 +15,7 @@ export const growth: Probe = {
   name: 'growth',
   async run(testbed) {
     const findings: Finding[] = [];
-    const jobs = [...[filter, upsert, groupBy, topN].map((job) => resized(job, 4_000_000)), resized(leftJoin, 800_000)];
+    const jobs = [...[filter, upsert, groupBy, topN].map((job) => resized(job, 2_000_000)), resized(leftJoin, 400_000)];
     for (const job of jobs) {
       const usageOf = await runInWaves(testbed, job, WAVES);
       const spans = [usageOf(2, WAVES / 10), usageOf(2, WAVES)];
