@@ -3,7 +3,7 @@ import {
   DescribeTableCommand,
   DynamoDBClient,
   type DynamoDBClientConfig,
-  ListTablesCommand,
+  ResourceInUseException,
 } from '@aws-sdk/client-dynamodb';
 import { KEY_ATTRIBUTE } from '../connectors/dynamodb/attributes.js';
 import { dynamoItemStore } from '../connectors/dynamodb/item-store.js';
@@ -34,9 +34,9 @@ export async function startEmbeddedState(server?: StateServer): Promise<Embedded
   return { store: dynamoItemStore(STATE_TABLE, config, systemClock), config, close };
 }
 
+/** It never lists tables: dynalite would hold a snapshot from then on, with the harm that `readWithoutSnapshots` tells. */
 async function createTable(client: DynamoDBClient): Promise<void> {
-  const { TableNames = [] } = await client.send(new ListTablesCommand());
-  if (!TableNames.includes(STATE_TABLE)) {
+  try {
     await client.send(
       new CreateTableCommand({
         TableName: STATE_TABLE,
@@ -45,6 +45,8 @@ async function createTable(client: DynamoDBClient): Promise<void> {
         KeySchema: [{ AttributeName: KEY_ATTRIBUTE, KeyType: 'HASH' }],
       }),
     );
+  } catch (error) {
+    if (!(error instanceof ResourceInUseException)) throw error;
   }
   while ((await client.send(new DescribeTableCommand({ TableName: STATE_TABLE }))).Table?.TableStatus !== 'ACTIVE') {
     await systemClock.sleep(1);
