@@ -3,8 +3,8 @@ import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { startEmbeddedState } from '../../../lib/local/embedded-state.js';
-import { startStateThread } from '../../../lib/local/serve/state-thread.js';
+import { startEmbeddedState } from '../../lib/local/embedded-state.js';
+import { startStateThread } from '../../lib/local/serve/state-thread.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'wadi-state-'));
 afterEach(() => rmSync(folder, { recursive: true, force: true }));
