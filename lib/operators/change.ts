@@ -31,8 +31,9 @@ export function changeOf(row: Row, weight: 1 | -1, cause: Pick<Change, 'watermar
 
 /** The changes that take a key from one row to another. Null stands for none. */
 export function replacement(before: Row | null, after: Row | null, cause: Change): Change[] {
-  if (before === null) return after === null ? [] : [changeOf(after, 1, cause)];
-  return after === null ? [changeOf(before, -1, cause)] : [changeOf(before, -1, cause), changeOf(after, 1, cause)];
+  const changes = before === null ? [] : [changeOf(before, -1, cause)];
+  if (after !== null) changes.push(changeOf(after, 1, cause));
+  return changes;
 }
 
 /** Up to this many changes, comparing rows is quicker than encoding them. */

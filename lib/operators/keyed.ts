@@ -22,12 +22,13 @@ export class KeyIndex {
     // The usual key is one plain value, which a Map takes as it is. It is then encoded only when it is new.
     const only = row[columns[0]];
     const isPlain = columns.length === 1 && !isList(only) && !Object.is(only, -0);
-    const lookup = isPlain ? only : encodeValue(pick(row, columns));
-    const known = this.numbers.get(lookup);
+    const picked = isPlain ? undefined : pick(row, columns);
+    const encoded = picked && encodeValue(picked);
+    const known = this.numbers.get(encoded ?? only);
     if (known !== undefined) return known;
-    const key = pick(row, columns);
-    this.numbers.set(lookup, this.keys.length);
-    return this.keys.push({ key, id: isPlain ? encodeValue(key) : (lookup as string) }) - 1;
+    const key = picked ?? [only];
+    this.numbers.set(encoded ?? only, this.keys.length);
+    return this.keys.push({ key, id: encoded ?? encodeValue(key) }) - 1;
   }
 }
 

@@ -158,13 +158,13 @@ export class WorkingState {
   }
 
   private keep(cell: Cell): void {
-    const slash = cell.key.indexOf('/');
-    this.cellsOf(cell.key.slice(0, slash)).set(cell.key.slice(slash + 1), cell);
+    const [node, key] = nodeAndKey(cell);
+    this.cellsOf(node).set(key, cell);
   }
 
-  private drop({ key }: Cell): void {
-    const slash = key.indexOf('/');
-    this.cellsOf(key.slice(0, slash)).delete(key.slice(slash + 1));
+  private drop(cell: Cell): void {
+    const [node, key] = nodeAndKey(cell);
+    this.cellsOf(node).delete(key);
   }
 
   private cellsOf(node: string): Cells {
@@ -179,6 +179,12 @@ const UNREAD: Entry = { value: undefined, expiresAt: 0, parts: 1 };
 
 function cellOf({ key, item, seat }: Place, { value, expiresAt, parts }: Entry): Cell {
   return { key, item, seat, value, text: undefined, expiresAt, parts, changedIn: -1, cachedBytes: 0 };
+}
+
+/** No node's id holds a slash. */
+function nodeAndKey({ key }: Place): [node: string, key: string] {
+  const slash = key.indexOf('/');
+  return [key.slice(0, slash), key.slice(slash + 1)];
 }
 
 function cellSize({ key, value }: Cell): number {
