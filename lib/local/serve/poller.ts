@@ -67,7 +67,9 @@ export class Poller {
     for (const [index, result] of results.entries()) {
       const cursor = cursors[index];
       if (result.kind === 'out-of-range') throw await cursor.explainOutOfRange(this.kafka);
-      if (unwatched) await cursor.checkSameTopic(this.kafka);
+      // However short the silence, it takes few records to refill a topic that has had few.
+      const wakes = cursor.fetched >= cursor.end && result.batches.length > 0;
+      if (unwatched || wakes) await cursor.checkSameTopic(this.kafka);
       cursor.receive(result.batches, result.end);
     }
     this.lastAnswerAt = Date.now();
