@@ -53,6 +53,7 @@ function usage({ job, functions }: JobFigures): string[] {
   return [
     job.name,
     stages.join(', '),
+    typical((run) => run.runtimeMicrosPerRecord),
     `${typical((run) => run.writeUnitsPerThousand)} + ${typical((run) => run.readUnitsPerThousand)}`,
     megabytes(Math.max(...functions.map(({ peakBytes }) => peakBytes))),
   ];
@@ -68,7 +69,7 @@ export function report(figures: readonly JobFigures[], findings: readonly Findin
       figures.map(comparison),
     ),
     markdownTable(
-      ['Job', 'µs by stage', 'Units per 1,000, written + read', 'Peak memory'],
+      ['Job', 'µs by stage', "Lambda's own µs", 'Units per 1,000, written + read', 'Peak memory'],
       figures.filter(({ functions }) => functions.length > 0).map(usage),
     ),
     markdownTable(['Also', 'Measured'], findings),

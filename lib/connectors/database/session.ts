@@ -1,8 +1,9 @@
 export type TextRow = readonly (string | null)[];
 
-/** One connection. Parameters and results are text, and every failure is a `DatabaseFault`. */
+/** One connection. Results are text, and every failure is a `DatabaseFault`. */
 export interface Session {
-  query(sql: string, parameters?: readonly string[]): Promise<TextRow[]>;
+  /** A parameter that is not text is in the server's binary form. */
+  query(sql: string, parameters?: readonly (string | Buffer)[]): Promise<TextRow[]>;
 }
 
 /** The way to a database's session, which may have to be opened first. */

@@ -60,7 +60,7 @@ function textWriter(type: SqlType, family: Family, zone: TimeZone): TextWriter {
   }
 }
 
-function wellFormed(value: Value): string {
+export function wellFormed(value: Value): string {
   if (!LONE_SURROGATE.test(value as string)) return value as string;
   throw new ValueError('the text holds half of a surrogate pair, which UTF-8 cannot store');
 }

@@ -46,13 +46,13 @@ async function openSession(login: Login, signal: AbortSignal): Promise<ServerSes
   }
   socket.unref();
   return {
-    async query(text, parameters = []) {
-      try {
-        return (await client.query<(string | null)[]>({ text, values: [...parameters], rowMode: 'array' })).rows;
-      } catch (error) {
-        throw postgresFault(error);
-      }
-    },
+    // With no callback, pg makes one that V8 takes for long-lived, and it keeps the parameters until a full collection.
+    query: (text, parameters = []) =>
+      new Promise((resolve, reject) => {
+        client.query<(string | null)[]>({ text, values: [...parameters], rowMode: 'array' }, (error, result) =>
+          error ? reject(postgresFault(error)) : resolve(result.rows),
+        );
+      }),
     end: () => client.end(),
   };
 }

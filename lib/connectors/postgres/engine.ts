@@ -3,7 +3,7 @@ import type { Engine } from '../database/engine.js';
 import { tableDefinition } from './definitions.js';
 import { describe } from './describe.js';
 import { qualifiedName, quote } from './names.js';
-import { parametersOf } from './parameters.js';
+import { type Parameter, parametersOf } from './parameters.js';
 import { checkKeySql, deleteSql, findSql, insertSql, scanSql } from './statements.js';
 
 export const postgresEngine: Engine = {
@@ -33,22 +33,23 @@ export const postgresEngine: Engine = {
   upsertsBy: (unique, key) => unique.length === key.length && unique.every((name) => key.includes(name)),
 
   async insert(session, table, rows, conflict) {
-    await session.query(insertSql(table, conflict), parametersOf(table.columns, rows, [...table.columns.keys()]));
+    const given = parametersOf(table.columns, rows, [...table.columns.keys()]);
+    await session.query(insertSql(table, given, conflict), bytesOf(given));
   },
 
   async remove(session, table, rows) {
-    const key = columnsAt(table, table.key);
-    await session.query(deleteSql(table, key), parametersOf(key, rows, table.key));
+    const key = parametersOf(columnsAt(table, table.key), rows, table.key);
+    await session.query(deleteSql(table, key), bytesOf(key));
   },
 
   find(session, table, columns, keys) {
-    const key = columnsAt(table, columns);
-    return session.query(findSql(table, key), parametersOf(key, keys, [...key.keys()]));
+    const key = parametersOf(columnsAt(table, columns), keys, [...columns.keys()]);
+    return session.query(findSql(table, key), bytesOf(key));
   },
 
   async checkKey(session, table, columns, values) {
-    const key = columnsAt(table, columns);
-    await session.query(checkKeySql(key), parametersOf(key, [values], [...key.keys()]));
+    const key = parametersOf(columnsAt(table, columns), [values], [...columns.keys()]);
+    await session.query(checkKeySql(key), bytesOf(key));
   },
 
   scan: (session, table) => session.query(scanSql(table)),
@@ -56,4 +57,8 @@ export const postgresEngine: Engine = {
 
 function columnsAt(table: Binding, positions: readonly number[]): BoundColumn[] {
   return positions.map((position) => table.columns[position]);
+}
+
+function bytesOf(parameters: readonly Parameter[]): Buffer[] {
+  return parameters.map(({ bytes }) => bytes);
 }

@@ -1,24 +1,70 @@
 import { isInteger } from '../../values/types.js';
-import type { Row, Value } from '../../values/value.js';
-import { arrayLiteral, plainArrayLiteral, printedArrayLiteral } from '../database/array-literal.js';
+import type { Row } from '../../values/value.js';
+import { refuseNul } from '../database/array-literal.js';
 import type { BoundColumn } from '../database/binding.js';
-import { decimalPrinter, timestampPrinter } from '../database/printers.js';
+import { wellFormed } from '../database/write-text.js';
+import { type ElementType, int8Array, textArray } from './binary-array.js';
 
-/** One array of text for each column, so that a statement's text does not grow with its batch. */
-export function parametersOf(columns: readonly BoundColumn[], rows: readonly Row[], at: readonly number[]): string[] {
-  const values = columns.map(() => new Array<Value>(rows.length));
-  // Rows in key order lie all over memory, so each is visited once.
-  for (let index = 0; index < rows.length; index++) {
-    const row = rows[index];
-    for (let column = 0; column < at.length; column++) values[column][index] = row[at[column]];
-  }
-  return columns.map((column, index) => parameterOf(column, values[index]));
+/** A column's values as one array, so that a statement's text does not grow with its batch. */
+export interface Parameter {
+  readonly column: BoundColumn;
+  readonly elementType: ElementType;
+  /** If the elements are decimals without their point, how many places they have. */
+  readonly scale?: number;
+  readonly bytes: Buffer;
 }
 
-function parameterOf({ type, stored, write }: BoundColumn, values: readonly Value[]): string {
-  const isText = type.kind === 'string' && stored.family !== 'bytes';
-  if (isText || isInteger(type)) return plainArrayLiteral(values, write);
-  if (type.kind === 'decimal') return printedArrayLiteral(values, write, decimalPrinter(type.scale));
-  const isWallClock = type.kind === 'timestamp' && stored.family !== 'instant';
-  return isWallClock ? printedArrayLiteral(values, write, timestampPrinter()) : arrayLiteral(values, write);
+/** How values that are numbers in memory are sent as numbers: as `(value - zero) * unit`. */
+interface NumberForm extends Pick<Parameter, 'scale'> {
+  readonly elementType: Exclude<ElementType, 'text'>;
+  readonly zero: number;
+  readonly unit: number;
+}
+
+const INTEGER: NumberForm = { elementType: 'int8', zero: 0, unit: 1 };
+/** The server counts microseconds since the year 2000. */
+const TIMESTAMP: NumberForm = { elementType: 'timestamp', zero: Date.UTC(2000, 0, 1), unit: 1000 };
+const UNBOUNDED = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+
+/** `positions` says where each of the columns is in a row. */
+export function parametersOf(
+  columns: readonly BoundColumn[],
+  rows: readonly Row[],
+  positions: readonly number[],
+): Parameter[] {
+  return columns.map((column, at) => asNumbers(column, rows, positions[at]) ?? asText(column, rows, positions[at]));
+}
+
+/** Undefined if any value needs its text: to keep its digits, or so that the server names it when it refuses it. */
+function asNumbers(column: BoundColumn, rows: readonly Row[], position: number): Parameter | undefined {
+  const form = numberForm(column);
+  if (form === undefined) return undefined;
+  const { elementType, scale, zero, unit } = form;
+  const [least, limit] = column.stored.range ?? UNBOUNDED;
+  const bytes = int8Array(elementType, rows.length, (index) => {
+    const value = rows[index][position];
+    if (value === null) return null;
+    return typeof value === 'number' && value >= least && value < limit ? (value - zero) * unit : Number.NaN;
+  });
+  return bytes && { column, elementType, scale, bytes };
+}
+
+function numberForm({ type, stored: { family, array } }: BoundColumn): NumberForm | undefined {
+  if (array) return undefined;
+  if (isInteger(type) && (family === 'integer' || family === 'decimal')) return INTEGER;
+  if (type.kind === 'decimal' && family === 'decimal') return { ...INTEGER, scale: type.scale };
+  if (type.kind === 'timestamp' && family === 'timestamp') return TIMESTAMP;
+  if (type.kind === 'timestamp-ltz' && family === 'instant') return { ...TIMESTAMP, elementType: 'timestamptz' };
+  return undefined;
+}
+
+function asText(column: BoundColumn, rows: readonly Row[], position: number): Parameter {
+  const { write } = column;
+  // Text that is written as it is needs checking only if it is unusual.
+  const isVerbatim = write === wellFormed;
+  const texts = rows.map((row) => {
+    const value = row[position];
+    return value === null || isVerbatim ? (value as string | null) : write(value);
+  });
+  return { column, elementType: 'text', bytes: textArray(texts, (text) => refuseNul(wellFormed(text))) };
 }

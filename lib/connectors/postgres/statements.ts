@@ -4,13 +4,18 @@ import type { Binding, BoundColumn } from '../database/binding.js';
 import type { Conflict, KeyedBinding } from '../database/engine.js';
 import type { Family } from '../database/stored-table.js';
 import { quote } from './names.js';
+import type { Parameter } from './parameters.js';
 
-export function insertSql({ stored, columns, key }: KeyedBinding, conflict: Conflict): string {
+export function insertSql(
+  { stored, columns, key }: KeyedBinding,
+  given: readonly Parameter[],
+  conflict: Conflict,
+): string {
   const names = columns.map(nameOf);
-  const values = columns.map((column, at) => given(column, at, column.stored.type));
+  const values = given.map((parameter, at) => castTo(parameter.column.stored.type, parameter, at));
   const insert =
     `INSERT INTO ${stored.sqlName} AS stored (${names.join(', ')}) ` +
-    `SELECT ${values.join(', ')} FROM ${givenRows(columns.length)}`;
+    `SELECT ${values.join(', ')} FROM ${givenRows(given)}`;
   if (conflict === 'fail') return insert;
   const assignments = names
     .filter((_, at) => !key.includes(at))
@@ -21,26 +26,30 @@ export function insertSql({ stored, columns, key }: KeyedBinding, conflict: Conf
   return `${insert} ON CONFLICT (${key.map((at) => names[at]).join(', ')}) DO ${action}`;
 }
 
-export function deleteSql({ stored }: Binding, key: readonly BoundColumn[]): string {
-  const matches = key.map((column, at) => `stored.${nameOf(column)} = ${given(column, at, column.stored.roundedType)}`);
-  return `DELETE FROM ${stored.sqlName} AS stored USING ${givenRows(key.length)} WHERE ${matches.join(' AND ')}`;
+export function deleteSql({ stored }: Binding, key: readonly Parameter[]): string {
+  const matches = key.map((parameter, at) => {
+    const { column } = parameter;
+    return `stored.${nameOf(column)} = ${castTo(column.stored.roundedType, parameter, at)}`;
+  });
+  return `DELETE FROM ${stored.sqlName} AS stored USING ${givenRows(key)} WHERE ${matches.join(' AND ')}`;
 }
 
-export function findSql({ stored, columns }: Binding, key: readonly BoundColumn[]): string {
-  const matches = key.map((column, at) => {
+export function findSql({ stored, columns }: Binding, key: readonly Parameter[]): string {
+  const matches = key.map((parameter, at) => {
+    const { column } = parameter;
     // Text that is no label of an enum would fail the cast.
     const asText = column.stored.family === 'enum' || column.stored.family === 'json';
     if (asText) return `stored.${nameOf(column)}::text = given.c${at}`;
-    return `stored.${nameOf(column)} = ${sought(column, at)}`;
+    return `stored.${nameOf(column)} = ${sought(parameter, at)}`;
   });
   return (
     `SELECT ${columns.map(selected).join(', ')}, (given.ordinality - 1)::text ` +
-    `FROM ${givenRows(key.length, 'WITH ORDINALITY ')} JOIN ${stored.sqlName} AS stored ON ${matches.join(' AND ')}`
+    `FROM ${givenRows(key, 'WITH ORDINALITY ')} JOIN ${stored.sqlName} AS stored ON ${matches.join(' AND ')}`
   );
 }
 
-export function checkKeySql(key: readonly BoundColumn[]): string {
-  return `SELECT ${key.map(sought).join(', ')} FROM ${givenRows(key.length)}`;
+export function checkKeySql(key: readonly Parameter[]): string {
+  return `SELECT ${key.map(sought).join(', ')} FROM ${givenRows(key)}`;
 }
 
 export function scanSql({ stored, columns }: Binding): string {
@@ -51,8 +60,8 @@ function nameOf(column: BoundColumn): string {
   return quote(column.stored.name);
 }
 
-function givenRows(width: number, ordinality = ''): string {
-  const arrays = Array.from({ length: width }, (_, at) => `$${at + 1}::text::text[]`);
+function givenRows(parameters: readonly Parameter[], ordinality = ''): string {
+  const arrays = parameters.map(({ elementType }, at) => `$${at + 1}::${elementType}[]`);
   return `unnest(${arrays.join(', ')}) ${ordinality}AS given (${arrays.map((_, at) => `c${at}`).join(', ')})`;
 }
 
@@ -61,12 +70,18 @@ function mayHaveFraction({ type, stored }: BoundColumn): boolean {
   return stored.family === 'integer' && isNumeric(type) && !isInteger(type);
 }
 
-function given(column: BoundColumn, at: number, type: string): string {
-  return `given.c${at}${mayHaveFraction(column) ? '::numeric' : ''}::${type}`;
+function elementOf({ column, scale }: Parameter, at: number): string {
+  if (scale !== undefined) return `(given.c${at} * 1e-${scale})`;
+  return `given.c${at}${mayHaveFraction(column) ? '::numeric' : ''}`;
 }
 
-function sought(column: BoundColumn, at: number): string {
-  return `given.c${at}::${mayHaveFraction(column) ? 'numeric' : column.stored.type}`;
+function castTo(type: string, parameter: Parameter, at: number): string {
+  return `${elementOf(parameter, at)}::${type}`;
+}
+
+function sought(parameter: Parameter, at: number): string {
+  const { column } = parameter;
+  return mayHaveFraction(column) ? elementOf(parameter, at) : castTo(column.stored.type, parameter, at);
 }
 
 /** In forms that depend on no setting of the session, such as `DateStyle`, `bytea_output` or `extra_float_digits`. */

@@ -5,6 +5,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { PGlite, type PGliteOptions } from '@electric-sql/pglite';
 import type { Link, Session } from '../../connectors/database/session.js';
+import { TYPE_IDS } from '../../connectors/postgres/binary-array.js';
 import { postgresFault } from '../../connectors/postgres/faults.js';
 
 /** Most of a first start goes into making an empty database, so that is kept in the user's cache folder. */
@@ -40,11 +41,17 @@ async function saveImage(postgres: PGlite, path: string): Promise<void> {
   }
 }
 
+/** Array parameters are in binary form already. */
+const AS_GIVEN = Object.fromEntries(
+  Object.values(TYPE_IDS).map(({ array }) => [array, <Bytes>(bytes: Bytes) => bytes]),
+);
+
 export function pgliteLink(postgres: PGlite): Link {
   const session: Session = {
     async query(sql, parameters = []) {
       try {
-        return (await postgres.query<(string | null)[]>(sql, [...parameters], { rowMode: 'array' })).rows;
+        const options = { rowMode: 'array', serializers: AS_GIVEN } as const;
+        return (await postgres.query<(string | null)[]>(sql, [...parameters], options)).rows;
       } catch (error) {
         throw postgresFault(error);
       }

@@ -47,11 +47,12 @@ export function foldWrites(changes: readonly Change[], { mode, key, looseKey }: 
 /** As when keys come from a sequence. There is then nothing to fold or to sort. */
 function areRisingInsertions(changes: readonly Change[], key: readonly number[]): boolean {
   if (key.length > 1) return false;
+  const [column] = key;
   let last = Number.NEGATIVE_INFINITY;
-  for (const { row, weight } of changes) {
-    const value = row[key[0]];
-    if (weight < 0 || !Number.isFinite(value) || (value as number) <= last) return false;
-    last = value as number;
+  for (let index = 0; index < changes.length; index++) {
+    const value = changes[index].row[column];
+    if (changes[index].weight < 0 || typeof value !== 'number' || !(value > last)) return false;
+    last = value;
   }
   return true;
 }

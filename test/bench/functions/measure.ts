@@ -9,6 +9,8 @@ const WAVES = 20;
 /** What a job's functions used over some waves. */
 export interface Usage {
   readonly microsPerRecord: number;
+  /** The part of that which Lambda's runtime takes, and which no handler can save. */
+  readonly runtimeMicrosPerRecord: number;
   readonly microsByStage: Readonly<Record<string, number>>;
   readonly readUnitsPerThousand: number;
   readonly writeUnitsPerThousand: number;
@@ -18,7 +20,8 @@ export interface Usage {
 
 function totalsOf({ functions, units }: Deployment) {
   const stages = functions.map(({ name, cpuMicros, peakBytes }) => ({ name, cpuMicros, peakBytes }));
-  return { stages, ...units };
+  const runtimeMicros = functions.reduce((sum, stage) => sum + stage.runtimeMicros, 0);
+  return { stages, runtimeMicros, ...units };
 }
 
 export async function measureFunctions(testbed: Testbed, job: Job, profiles?: string): Promise<Usage> {
@@ -43,6 +46,7 @@ export async function runInWaves(testbed: Testbed, job: Job, waves: number, prof
     const micros = after.stages.map(({ cpuMicros }, index) => (cpuMicros - before.stages[index].cpuMicros) / records);
     return {
       microsPerRecord: micros.reduce((sum, share) => sum + share),
+      runtimeMicrosPerRecord: (after.runtimeMicros - before.runtimeMicros) / records,
       microsByStage: Object.fromEntries(after.stages.map(({ name }, index) => [name, micros[index]])),
       readUnitsPerThousand: (1000 * (after.read - before.read)) / records,
       writeUnitsPerThousand: (1000 * (after.written - before.written)) / records,

@@ -14,6 +14,10 @@ const context = { awsRequestId: 'bench', getRemainingTimeInMillis: () => 300_000
 // The runtime has loaded these for itself.
 for (const name of ['http', 'os', 'util', 'worker_threads']) createRequire(import.meta.url)(`node:${name}`);
 
+/** All that has been spent between one report and the next call of the handler. */
+let runtimeMicros = 0;
+let reportedMicros = 0;
+
 const loadStarted = performance.now();
 const { handler } = await import(pathToFileURL(process.argv[2]).href);
 report(loadStarted);
@@ -35,15 +39,24 @@ async function invoke() {
   const started = performance.now();
   const event = JSON.parse(new StringDecoder().end(gathered.subarray(0, length)));
   length = 0;
+  runtimeMicros += cpuMicros() - reportedMicros;
   await handler(event, context);
   report(started);
 }
 
 /** CPU time and memory are those of the whole process so far, with the collector's and the compiler's threads. */
 function report(started) {
-  const { userCPUTime, systemCPUTime } = process.resourceUsage();
-  const usage = { millis: performance.now() - started, cpuMicros: userCPUTime + systemCPUTime, peakBytes: peakBytes() };
-  writeSync(REPORTS, `${JSON.stringify(usage)}\n`);
+  const millis = performance.now() - started;
+  reportedMicros = cpuMicros();
+  writeSync(
+    REPORTS,
+    `${JSON.stringify({ millis, cpuMicros: reportedMicros, runtimeMicros, peakBytes: peakBytes() })}\n`,
+  );
+}
+
+function cpuMicros() {
+  const { user, system } = process.cpuUsage();
+  return user + system;
 }
 
 /** On Linux, `maxRSS` starts from the peak of the parent process. */

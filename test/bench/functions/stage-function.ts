@@ -17,12 +17,14 @@ const HEAP_FLAGS = [
 export class StageFunction {
   /** Of all its invocations. Loading the bundle is left out. */
   cpuMicros = 0;
+  /** The part of it that went into reading and parsing events, before the handler was called. */
+  runtimeMicros = 0;
   peakBytes = 0;
   largestEventBytes = 0;
   /** For each sandbox, from loading the bundle to the end of the first invocation. */
   readonly coldStartsMs: number[] = [];
   private sandbox: ReturnType<typeof startChild> | undefined;
-  private sandboxCpuMicros = 0;
+  private lastReport = { cpuMicros: 0, runtimeMicros: 0 };
 
   constructor(
     readonly name: string,
@@ -39,10 +41,11 @@ export class StageFunction {
     const payload = Buffer.from(`${JSON.stringify(event)}\n`);
     const loadMs = this.sandbox === undefined ? await this.load() : undefined;
     this.sandbox.input.write(payload);
-    const { millis, cpuMicros, peakBytes } = JSON.parse(await this.sandbox.nextLine());
+    const { millis, cpuMicros, runtimeMicros, peakBytes } = JSON.parse(await this.sandbox.nextLine());
     if (loadMs !== undefined) this.coldStartsMs.push(loadMs + millis);
-    this.cpuMicros += cpuMicros - this.sandboxCpuMicros;
-    this.sandboxCpuMicros = cpuMicros;
+    this.cpuMicros += cpuMicros - this.lastReport.cpuMicros;
+    this.runtimeMicros += runtimeMicros - this.lastReport.runtimeMicros;
+    this.lastReport = { cpuMicros, runtimeMicros };
     this.peakBytes = Math.max(this.peakBytes, peakBytes);
     this.largestEventBytes = Math.max(this.largestEventBytes, payload.length);
   }
@@ -56,8 +59,8 @@ export class StageFunction {
   private async load(): Promise<number> {
     const args = [...HEAP_FLAGS, ...this.nodeFlags, SANDBOX, this.bundle];
     this.sandbox = startChild(process.execPath, args, { env: this.env, answersOn: REPORTS });
-    const { millis, cpuMicros } = JSON.parse(await this.sandbox.nextLine());
-    this.sandboxCpuMicros = cpuMicros;
+    const { millis, cpuMicros, runtimeMicros } = JSON.parse(await this.sandbox.nextLine());
+    this.lastReport = { cpuMicros, runtimeMicros };
     return millis;
   }
 }

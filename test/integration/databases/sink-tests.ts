@@ -321,6 +321,22 @@ function postgresTests(running, existing) {
     ).toEqual([[], [], [good]]);
   });
 
+  // One value that is too wide for the binary form sends its whole column as text.
+  test.each([
+    ['BIGINT', [0, -1, 2 ** 31, -(2 ** 32), 2 ** 32 + 1, 2 ** 53 - 1, 1 - 2 ** 53], 2n ** 60n],
+    ['DECIMAL(38, 0)', [0, -7, 2 ** 53 - 1], 10n ** 30n],
+    ['DECIMAL(38, 18)', [0, -1, 1230, 1 - 2 ** 53], 10n ** 30n],
+    ['TIMESTAMP(3)', [0, -1, 946_684_799_999, 946_684_800_001, 9_000_000_000_001], 250_000_000_000_001],
+    ['TIMESTAMP_LTZ(3)', [0, -8_000_000_000_001, 1_793_511_000_000], -60_000_000_000_001],
+  ])('a %s is stored alike, whatever else its batch holds', async (type, usual, wide) => {
+    for (const values of [usual, [...usual, wide]]) {
+      const table = await sinkOn(running(), `id INT, v ${type}`, { timeZone: 'America/New_York' });
+      const rows = [null, ...values].map((value, id) => [id, value]);
+      await table.write(rows.map((row) => put(...row)));
+      expect(await table.rows()).toEqual(rows);
+    }
+  });
+
   test('NaN, the infinities and minus zero come back', async () => {
     const table = await existing('id int, v float8', 'id INT, v DOUBLE');
     const rows = [...[Number.NaN, Number.NEGATIVE_INFINITY, -0].entries()];
