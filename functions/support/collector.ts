@@ -11,6 +11,8 @@ const FLAGS = [
   // Rows would be taken for long-lived, and be made where only a full collection frees them.
   '--no-allocation-site-pretenuring',
   '--no-parallel-scavenge',
+  // Each wait for the network would be a chance to copy the step's rows early.
+  '--no-minor-gc-task',
 ];
 
 const MOST_YOUNG_BYTES = 4_000_000;

@@ -11,6 +11,7 @@ import {
 import type { HeadItem, Item, ItemStore, ItemWrite } from '../../runtime/ports/item-store.js';
 import type { Clock } from '../../runtime/services.js';
 import { fromAttributes, headFromAttributes, KEY_ATTRIBUTE, keyAttributes, toAttributes } from './attributes.js';
+import { withNativeJson } from './native-json.js';
 
 const KEYS_PER_REQUEST = 100;
 const PARALLEL_READS = 8;
@@ -25,9 +26,9 @@ type Sender = Pick<DynamoDBClient, 'send'>;
 export function dynamoItemStore(tableName: string, config: DynamoDBClientConfig, clock: Clock): ItemStore {
   const requestHandler = { connectionTimeout: 3000, requestTimeout: REQUEST_TIMEOUT_MS, throwOnRequestTimeout: true };
   const settings = { requestHandler, cacheMiddleware: true, ...config };
-  const client = new DynamoDBClient(settings);
+  const client = withNativeJson(new DynamoDBClient(settings));
   // A retry of an unconditional write could land after its lease.
-  const singleAttemptClient = new DynamoDBClient({ ...settings, maxAttempts: 1 });
+  const singleAttemptClient = withNativeJson(new DynamoDBClient({ ...settings, maxAttempts: 1 }));
   return itemStoreOver(client, singleAttemptClient, tableName, clock);
 }
 

@@ -4,7 +4,7 @@ import { encodedSize } from '../../values/encoding.js';
 import { type Row, sameValue } from '../../values/value.js';
 import { type Arrival, Budget, bounded, type Outcome, type Run, runOf } from '../bounded.js';
 import { netChanges } from '../change.js';
-import { HashedMap, type HashedRoot, PAGE_BYTES, weightOf } from '../collections/hashed-map.js';
+import { HashedMap, PAGE_BYTES, weightOf } from '../collections/hashed-map.js';
 import { ListedMap, rootWeight } from '../collections/listed-map.js';
 import { type Group, groupBy } from '../keyed.js';
 import { type Lifetime, lifetimeOf } from '../lifetime.js';
@@ -13,10 +13,8 @@ import { keepSpecimen } from '../specimens.js';
 import { isLiveAt, type StoredHolding } from './holding.js';
 import { KeyJoin, type PagedRows, type SideRows } from './key-join.js';
 import { JoinRules } from './rules.js';
+import { hasPages, packSides, type SideRoot, unpackSides } from './stored-sides.js';
 
-type SideRoot = HashedRoot<Row, StoredHolding> | null;
-
-const NO_ROWS: readonly SideRoot[] = [null, null];
 const NO_ARRIVALS: readonly Arrival[] = [];
 
 /** What all the keys of one step share. */
@@ -33,7 +31,17 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
   // An update that changes nothing still keeps rows from expiring, here and further on.
   const skipsRepeats = spec.ttlMs === undefined;
   const restOf = ({ side, row }: Arrival): Row => rules.sides[side].withoutKey(row);
+  const widths = rules.sides.map((side) => side.storedWidth);
   keepSpecimen(new KeyJoin(rules, [], [], { count() {}, reject() {} }, new Budget(0), 0));
+
+  function rootsOf(id: string, step: Step): readonly SideRoot[] {
+    return unpackSides(step.state.get(id), widths);
+  }
+
+  function store(id: string, roots: readonly SideRoot[], { step, lifetime }: Turn): void {
+    if (roots[0] === null && roots[1] === null) step.state.delete(id);
+    else step.state.put(id, packSides(roots, widths), lifetime?.until);
+  }
 
   function unmatched({ items }: Group<Arrival>): Outcome {
     const runs = items.flatMap((arrival) => {
@@ -132,19 +140,6 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     let next = 0;
     return outcomes.map((outcome) => outcome ?? paged[next++]);
   });
-}
-
-function store(id: string, roots: readonly SideRoot[], { step, lifetime }: Turn): void {
-  if (roots[0] === null && roots[1] === null) step.state.delete(id);
-  else step.state.put(id, roots, lifetime?.until);
-}
-
-function rootsOf(id: string, step: Step): readonly SideRoot[] {
-  return (step.state.get(id) as readonly SideRoot[] | undefined) ?? NO_ROWS;
-}
-
-function hasPages(root: SideRoot): boolean {
-  return root !== null && root[0] > 0;
 }
 
 /** Whether each side would fit in a page even if every arrival added a row. */

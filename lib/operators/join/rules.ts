@@ -58,6 +58,10 @@ class SideLayout {
     this.others = [...this.padding.keys()].filter((column) => !keys.includes(column));
   }
 
+  get storedWidth(): number {
+    return this.others.length;
+  }
+
   keyOf(row: Row): Row {
     return pick(row, this.keys);
   }

@@ -28,7 +28,7 @@ export async function keyedStage(context: StageContext<KeyedStage>): Promise<Par
     const { outbox, unfinished } = hasWork
       ? await dataflow(intake.batches, place, (node) => state.scoped(node))
       : { outbox: [], unfinished: false };
-    capacity = capacityAt(Math.max(1, taken / Math.max(1, state.changedCount)));
+    capacity = capacityAt(Math.max(1, taken / Math.max(1, state.carried.changedCount)));
     const watermark = intake.progress.time?.watermark;
     if (watermark !== undefined && Math.abs(watermark) < END_OF_TIME) {
       place.log.count('watermarkDelay', Math.max(0, services.clock.now() - watermark));

@@ -1,61 +1,44 @@
-import type { Value } from '../../values/value.js';
-import type { PlacedEntry } from './entries.js';
-
-/** An entry in memory. */
-export interface Cell extends PlacedEntry {
-  value: Value | undefined;
-  expiresAt: number;
-  parts: number;
-  /** The number of the last step that changed it. */
-  changedIn: number;
-  /** What it counts for in the size of the cache. */
-  cachedBytes: number;
-}
+import type { Cell } from './cells.js';
 
 /** The entries that a head holds, which override the table, and what holding them there saves. */
 export class Carried {
   readonly cells = new Set<Cell>();
+  /** About as many writes as it takes to write them out. */
+  itemCount = 0;
+  /** How many entries this step has changed. */
+  changedCount = 0;
   /** How many of the items that this step changed were being carried, or had only just been written out. */
   savedWrites = 0;
-  private readonly cellsByItem = new Map<string, number>();
-  private readonly changed = new Set<string>();
-  /** Written out between the last step and this one. Had they been carried on, each change would save a write. */
-  private justWritten = new Set<string>();
-  private writtenSinceStep = new Set<string>();
-
-  /** About as many writes as it takes to write them out. */
-  get itemCount(): number {
-    return this.cellsByItem.size;
-  }
+  private step = 0;
 
   beginStep(): void {
+    this.step++;
+    this.changedCount = 0;
     this.savedWrites = 0;
-    this.changed.clear();
-    [this.justWritten, this.writtenSinceStep] = [this.writtenSinceStep, new Set()];
   }
 
   /** To be called before a changed cell is added. */
-  countChange({ item }: Cell): void {
-    if (this.changed.has(item)) return;
-    this.changed.add(item);
-    if (this.cellsByItem.has(item) || this.justWritten.has(item)) this.savedWrites++;
+  countChange(cell: Cell): void {
+    const { home } = cell;
+    if (cell.changedIn !== this.step) this.changedCount++;
+    // Had an item that was just written out been carried on, this change would have saved a write.
+    const saves = home.carriedCells > 0 || home.writtenAfter === this.step - 1;
+    if (saves && home.changedIn !== this.step) this.savedWrites++;
+    cell.changedIn = this.step;
+    home.changedIn = this.step;
   }
 
   add(cell: Cell): void {
-    if (this.cells.has(cell)) return;
-    this.cells.add(cell);
-    this.cellsByItem.set(cell.item, (this.cellsByItem.get(cell.item) ?? 0) + 1);
+    const sizeBefore = this.cells.size;
+    if (this.cells.add(cell).size > sizeBefore && cell.home.carriedCells++ === 0) this.itemCount++;
   }
 
   remove(cell: Cell): void {
-    if (!this.cells.delete(cell)) return;
-    const left = (this.cellsByItem.get(cell.item) as number) - 1;
-    if (left === 0) this.cellsByItem.delete(cell.item);
-    else this.cellsByItem.set(cell.item, left);
+    if (this.cells.delete(cell) && --cell.home.carriedCells === 0) this.itemCount--;
   }
 
   markWritten(cell: Cell): void {
     this.remove(cell);
-    this.writtenSinceStep.add(cell.item);
+    cell.home.writtenAfter = this.step;
   }
 }

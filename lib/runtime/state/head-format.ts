@@ -4,7 +4,7 @@ import type { Value } from '../../values/value.js';
 import type { Delivery } from '../outputs/outbox.js';
 import type { OutgoingRecord, Payload } from '../ports/kafka.js';
 import type { Progress } from '../progress.js';
-import { type Entry, type PlacedEntry, textOf } from './entries.js';
+import { type Entry, nameOf, textOf } from './cells.js';
 
 // A head's body is three sections, each deflated and preceded by its length: status, entries and outbox.
 
@@ -21,16 +21,17 @@ export interface HeadStatus {
   /** Until when this head's writer may be writing entries out. */
   readonly leaseUntil?: number;
   /** Under a lease, the table may hold one part of any entry, and so many of these. */
-  readonly leasedParts?: readonly (readonly [key: string, parts: number])[];
+  readonly leasedParts?: readonly (readonly [name: string, parts: number])[];
 }
 
 export interface HeadBody {
   readonly status: HeadStatus;
-  readonly entries: Map<string, Entry>;
+  readonly entries: readonly Entry[];
   readonly outbox: readonly Delivery[];
 }
 
-type StoredEntry = readonly [key: string, parts: number, expiresAt: number, value?: Value];
+/** One operator's entries, column by column, which deflates best. Deletions come last, and have no values. */
+type StoredEntries = readonly [node: string, keys: string[], parts: number[], expiresAt: number[], values: Value[]];
 /** Text as it is, and bytes as a list of their base64. */
 type StoredPayload = string | readonly [base64: string] | null;
 type StoredRecord = [
@@ -45,14 +46,17 @@ export function encodeStatus(status: HeadStatus): Buffer {
   return section(JSON.stringify(status));
 }
 
-export function encodeEntries(entries: Iterable<Omit<PlacedEntry, 'item' | 'seat'>>): Buffer {
-  const stored: string[] = [];
+export function encodeEntries(entries: Iterable<Entry>): Buffer {
+  const byNode = new Map<string, { readonly kept: Entry[]; readonly deleted: Entry[] }>();
   for (const entry of entries) {
-    const text = textOf(entry);
-    stored.push(
-      `[${JSON.stringify(entry.key)},${entry.parts},${entry.expiresAt}${text === undefined ? '' : `,${text}`}]`,
-    );
+    if (!byNode.has(entry.node)) byNode.set(entry.node, { kept: [], deleted: [] });
+    byNode.get(entry.node)?.[entry.value === undefined ? 'deleted' : 'kept'].push(entry);
   }
+  const stored = [...byNode].map(([node, { kept, deleted }]) => {
+    const all = kept.concat(deleted);
+    const columns = [node, all.map(({ key }) => key), all.map(({ parts }) => parts), all.map((it) => it.expiresAt)];
+    return `[${columns.map((column) => JSON.stringify(column)).join()},[${kept.map(textOf).join()}]]`;
+  });
   return section(`[${stored.join()}]`);
 }
 
@@ -65,20 +69,22 @@ export function encodeOutbox(outbox: readonly Delivery[]): Buffer {
 export function decodeBody(body: Buffer): HeadBody {
   const [statusText, entries, outbox] = sections(body);
   const status: HeadStatus = JSON.parse(statusText);
-  const leasedParts = new Map(status.leasedParts);
-  const leastParts = (key: string): number => (status.leaseUntil === undefined ? 0 : (leasedParts.get(key) ?? 1));
   const deliveries: (Omit<Delivery, 'records'> & { records: StoredRecord[] })[] = JSON.parse(outbox);
-  const stored = decodeValue(entries) as readonly StoredEntry[];
   return {
     status,
-    entries: new Map(
-      stored.map(([key, parts, expiresAt, value]) => [
-        key,
-        { value, expiresAt, parts: Math.max(parts, leastParts(key)) },
-      ]),
-    ),
+    entries: decodeEntries(entries, status),
     outbox: deliveries.map((delivery) => ({ ...delivery, records: delivery.records.map(openRecord) })),
   };
+}
+
+function decodeEntries(text: string, { leaseUntil, leasedParts }: HeadStatus): Entry[] {
+  const leased = new Map(leasedParts);
+  return (decodeValue(text) as readonly StoredEntries[]).flatMap(([node, keys, parts, expiresAt, values]) =>
+    keys.map((key, at): Entry => {
+      const leastParts = leaseUntil === undefined ? 0 : (leased.get(nameOf({ node, key })) ?? 1);
+      return { node, key, value: values[at], expiresAt: expiresAt[at], parts: Math.max(parts[at], leastParts) };
+    }),
+  );
 }
 
 function section(text: string): Buffer {

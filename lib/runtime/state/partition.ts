@@ -3,11 +3,12 @@ import type { Delivery } from '../outputs/outbox.js';
 import type { HeadItem, ItemStore } from '../ports/item-store.js';
 import { NO_PROGRESS } from '../progress.js';
 import type { Clock } from '../services.js';
-import type { Carried, Cell } from './carried.js';
-import type { Entry } from './entries.js';
+import type { Carried } from './carried.js';
+import { type Entry, nameOf } from './cells.js';
 import { EntryItems, type Parcel } from './entry-items.js';
 import { decodeBody, encodeEntries, encodeOutbox, encodeStatus, type HeadStatus } from './head-format.js';
 import { Heads } from './heads.js';
+import { Homes } from './homes.js';
 import { keyOf, writeUntil } from './item-writes.js';
 import { WorkingState } from './working-state.js';
 
@@ -24,7 +25,7 @@ export class Partition {
   unsent: readonly Delivery[] = [];
   private head: HeadItem | undefined;
   /** The writes that this sandbox holds the lease for. */
-  private leased: readonly Parcel<Cell>[] | undefined;
+  private leased: readonly Parcel[] | undefined;
   private readonly heads: Heads;
 
   /** `partitions` is how many the stage has. */
@@ -36,7 +37,7 @@ export class Partition {
     private readonly serverStartedAt = 0,
   ) {
     this.heads = new Heads(store, key, clock);
-    this.state = this.stateOver(new Map());
+    this.state = this.stateOver([]);
   }
 
   get sequence(): number {
@@ -90,26 +91,28 @@ export class Partition {
     await this.clock.sleep(Math.max(0, leaseUntil + LEASE_MARGIN_MS - this.clock.now()));
   }
 
-  private async writeLeased(leased: readonly Parcel<Cell>[], leaseUntil: number): Promise<void> {
+  private async writeLeased(leased: readonly Parcel[], leaseUntil: number): Promise<void> {
     const writes = leased.flatMap((parcel) => parcel.writes);
     const unwritten = await writeUntil(this.store, writes, leaseUntil, this.clock);
     for (const parcel of leased) {
       const landed = unwritten.size === 0 || !parcel.writes.some((write) => unwritten.has(keyOf(write)));
       this.state.items.settle(parcel, landed);
       if (!landed) continue;
-      for (const [index, cell] of parcel.entries.entries()) this.state.markWritten(cell, parcel.parts[index][1]);
+      const { cells, partsAfter } = parcel;
+      for (let index = 0; index < cells.length; index++) this.state.markWritten(cells[index], partsAfter[index]);
     }
   }
 
   private async commitWithLease(status: HeadStatus, entries: Buffer, outbox: readonly Delivery[]): Promise<void> {
     const { carried, items } = this.state;
     const leased = await items.pack([...carried.cells]);
-    const leasedParts: [key: string, parts: number][] = [];
-    for (const parcel of leased) {
-      for (const [index, cell] of parcel.entries.entries()) {
+    const leasedParts: [name: string, parts: number][] = [];
+    for (const { cells, partsBefore, partsAfter } of leased) {
+      for (let index = 0; index < cells.length; index++) {
+        const cell = cells[index];
         // From this commit on, the table may hold these parts.
-        const parts = Math.max(...parcel.parts[index]);
-        if (parts > Math.max(1, cell.parts)) leasedParts.push([cell.key, parts]);
+        const parts = Math.max(partsBefore[index], partsAfter[index]);
+        if (parts > Math.max(1, cell.parts)) leasedParts.push([nameOf(cell), parts]);
         cell.parts = parts;
       }
     }
@@ -117,8 +120,9 @@ export class Partition {
     this.leased = leased;
   }
 
-  private stateOver(inHead: ReadonlyMap<string, Entry>): WorkingState {
-    return new WorkingState(inHead, new EntryItems(this.store, this.key, this.clock), this.partitions, this.clock);
+  private stateOver(inHead: readonly Entry[]): WorkingState {
+    const items = new EntryItems(this.store, this.key, new Homes(this.partitions), this.clock);
+    return new WorkingState(inHead, items, this.clock);
   }
 
   private async replaceHead(status: HeadStatus, entries: Buffer, outbox: readonly Delivery[]): Promise<void> {

@@ -2,20 +2,20 @@ import type { State } from '../../operators/operator.js';
 import { isList, type Value } from '../../values/value.js';
 import { LIMITS } from '../limits.js';
 import type { Clock } from '../services.js';
-import { Carried, type Cell } from './carried.js';
-import { type Entry, type Place, placeOf } from './entries.js';
+import { Carried } from './carried.js';
+import type { Cell, Entry } from './cells.js';
 import type { EntryItems } from './entry-items.js';
 
 const BYTES_PER_CELL = 250;
 const BYTES_PER_OBJECT = 16;
 const BYTES_PER_SLOT = 8;
 
-/** One operator's, by its own keys. */
-type Cells = Map<string, Cell>;
+/** By operator, and then by its own keys. */
+type Cells = Map<string, Map<string, Cell>>;
 
-/** The keys that are to be fetched together, by operator. */
+/** The cells that are to be fetched together. */
 interface Round {
-  readonly keys: Map<string, Set<string>>;
+  readonly cells: Cells;
   readonly done: Promise<void>;
 }
 
@@ -25,56 +25,46 @@ interface Round {
  */
 export class WorkingState {
   readonly carried = new Carried();
-  /** How many entries this step has changed. */
-  changedCount = 0;
-  private readonly cellsByNode = new Map<string, Cells>();
+  private readonly cells: Cells = new Map();
   private cachedCellBytes = 0;
   private round: Round | undefined;
-  private step = 0;
   private now: number;
 
   constructor(
-    inHead: ReadonlyMap<string, Entry>,
+    inHead: readonly Entry[],
     readonly items: EntryItems,
-    private readonly partitions: number,
     private readonly clock: Clock,
   ) {
     this.now = clock.now();
-    for (const [key, entry] of inHead) {
-      const cell = cellOf(placeOf(key, partitions), entry);
+    for (const entry of inHead) {
+      const cell = Object.assign(items.homes.newCell(entry.node, entry.key), entry);
       this.keep(cell);
       this.carried.add(cell);
     }
   }
 
   get cacheBytes(): number {
-    return this.cachedCellBytes + this.items.knownBytes;
+    return this.cachedCellBytes + this.items.homes.bytes;
   }
 
   beginStep(): void {
     this.now = this.clock.now();
-    this.step++;
-    this.changedCount = 0;
     this.carried.beginStep();
     if (this.cacheBytes <= LIMITS.cacheBytes) return;
-    this.cellsByNode.clear();
+    this.cells.clear();
     for (const cell of this.carried.cells) {
       cell.cachedBytes = 0;
       this.keep(cell);
     }
     this.cachedCellBytes = 0;
-    this.items.forget();
+    this.items.homes.forgetAllBut(this.carried.cells);
   }
 
   /** It holds for one step. */
   scoped(node: string): State {
-    const cells = this.cellsOf(node);
-    const change = (key: string, value: Value | undefined, expiresAt = 0): void => {
-      const known = cells.get(key);
-      const cell = known ?? cellOf(this.placeOf(node, key), UNREAD);
-      if (known === undefined) cells.set(key, cell);
-      this.change(cell, value, expiresAt);
-    };
+    const cells = cellsOf(node, this.cells);
+    const change = (key: string, value: Value | undefined, expiresAt = 0): void =>
+      this.change(cells.get(key) ?? this.keepUnread(node, key), value, expiresAt);
     return {
       load: (keys) => this.load(node, keys),
       get: (key) => this.valueOf(cells.get(key)),
@@ -90,7 +80,7 @@ export class WorkingState {
     this.carried.markWritten(cell);
     // The text of a shared item is remembered, and takes far less memory than its values.
     const isKnownAsText = cell.seat !== undefined && parts <= 1;
-    if (isKnownAsText) this.drop(cell);
+    if (isKnownAsText) cellsOf(cell.node, this.cells).delete(cell.key);
     this.weigh(cell, isKnownAsText ? 0 : cellSize(cell));
   }
 
@@ -100,11 +90,7 @@ export class WorkingState {
   }
 
   private change(cell: Cell, value: Value | undefined, expiresAt: number): void {
-    if (cell.changedIn !== this.step) {
-      cell.changedIn = this.step;
-      this.changedCount++;
-      this.carried.countChange(cell);
-    }
+    this.carried.countChange(cell);
     cell.value = value;
     cell.text = undefined;
     cell.expiresAt = expiresAt;
@@ -113,43 +99,33 @@ export class WorkingState {
   }
 
   private async load(node: string, keys: readonly string[]): Promise<void> {
-    const cells = this.cellsOf(node);
+    const cells = cellsOf(node, this.cells);
     const missing = keys.filter((key) => !cells.has(key));
     if (missing.length === 0) return;
     this.round ??= this.startRound();
-    const wanted = this.round.keys.get(node) ?? new Set();
-    this.round.keys.set(node, wanted);
-    for (const key of missing) wanted.add(key);
+    const wanted = cellsOf(node, this.round.cells);
+    for (const key of missing) wanted.set(key, this.items.homes.newCell(node, key));
     await this.round.done;
   }
 
   /** Waits until every caller that can run has asked for its keys, then fetches them together. */
   private startRound(): Round {
-    const keys: Round['keys'] = new Map();
+    const cells: Cells = new Map();
     const done = new Promise((resolve) => setImmediate(resolve)).then(() => {
       this.round = undefined;
-      return this.fetch(keys);
+      return this.fetch([...cells.values()].flatMap((ofNode) => [...ofNode.values()]));
     });
-    return { keys, done };
+    return { cells, done };
   }
 
-  private async fetch(keysByNode: Round['keys']): Promise<void> {
-    const places = [...keysByNode].flatMap(([node, keys]) => Array.from(keys, (key) => this.placeOf(node, key)));
-    const entries = await this.items.read(places);
-    let index = 0;
-    for (const [node, keys] of keysByNode) {
-      const cells = this.cellsOf(node);
-      for (const key of keys) {
-        const cell = cellOf(places[index], entries[index++]);
-        if (cells.has(key)) continue;
-        cells.set(key, cell);
-        this.weigh(cell, cellSize(cell));
-      }
+  private async fetch(wanted: readonly Cell[]): Promise<void> {
+    await this.items.read(wanted);
+    for (const cell of wanted) {
+      const cells = cellsOf(cell.node, this.cells);
+      if (cells.has(cell.key)) continue;
+      cells.set(cell.key, cell);
+      this.weigh(cell, cellSize(cell));
     }
-  }
-
-  private placeOf(node: string, key: string): Place {
-    return placeOf(`${node}/${key}`, this.partitions);
   }
 
   private weigh(cell: Cell, bytes: number): void {
@@ -158,33 +134,21 @@ export class WorkingState {
   }
 
   private keep(cell: Cell): void {
-    const [node, key] = nodeAndKey(cell);
-    this.cellsOf(node).set(key, cell);
+    cellsOf(cell.node, this.cells).set(cell.key, cell);
   }
 
-  private drop(cell: Cell): void {
-    const [node, key] = nodeAndKey(cell);
-    this.cellsOf(node).delete(key);
-  }
-
-  private cellsOf(node: string): Cells {
-    const cells = this.cellsByNode.get(node) ?? new Map();
-    this.cellsByNode.set(node, cells);
-    return cells;
+  /** For a key that is changed without having been loaded. */
+  private keepUnread(node: string, key: string): Cell {
+    const cell = this.items.homes.newCell(node, key);
+    cell.parts = 1;
+    this.keep(cell);
+    return cell;
   }
 }
 
-/** Of a key that is changed without having been loaded. */
-const UNREAD: Entry = { value: undefined, expiresAt: 0, parts: 1 };
-
-function cellOf({ key, item, seat }: Place, { value, expiresAt, parts }: Entry): Cell {
-  return { key, item, seat, value, text: undefined, expiresAt, parts, changedIn: -1, cachedBytes: 0 };
-}
-
-/** No node's id holds a slash. */
-function nodeAndKey({ key }: Place): [node: string, key: string] {
-  const slash = key.indexOf('/');
-  return [key.slice(0, slash), key.slice(slash + 1)];
+function cellsOf(node: string, cells: Cells): Map<string, Cell> {
+  if (!cells.has(node)) cells.set(node, new Map());
+  return cells.get(node) as Map<string, Cell>;
 }
 
 function cellSize({ key, value }: Cell): number {

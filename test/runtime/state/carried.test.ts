@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { Carried } from '../../../lib/runtime/state/carried.js';
+import { Homes } from '../../../lib/runtime/state/homes.js';
 
 test('an item that changes again straight after a write-out speaks for carrying it, and a new one does not', () => {
   const carried = new Carried();
-  function savedByChanging(item) {
-    const cell = { item };
+  const homes = new Homes(1);
+  function savedByChanging(name) {
+    const cell = homes.newCell('n', `["${name}-1"]`);
     carried.beginStep();
     carried.countChange(cell);
     carried.add(cell);
@@ -16,9 +18,20 @@ test('an item that changes again straight after a write-out speaks for carrying 
 
 test('entries that share an item count as one write', () => {
   const carried = new Carried();
-  const cells = ['a', 'a', 'b'].map((item) => ({ item }));
+  const homes = new Homes(1);
+  const cells = ['[1]', '[2]', '[100]'].map((key) => homes.newCell('n', key));
   for (const cell of cells) carried.add(cell);
   expect(carried.itemCount).toBe(2);
   for (const cell of cells.slice(1)) carried.remove(cell);
   expect(carried.itemCount).toBe(1);
+});
+
+test('a carried entry still shares its item once the cache has been emptied', () => {
+  const homes = new Homes(1);
+  const [kept, dropped] = ['[1]', '[100]'].map((key) => homes.newCell('n', key));
+  homes.remember(kept.home, 'stale');
+  homes.forgetAllBut([kept]);
+  expect(homes.newCell('n', '[2]').home).toBe(kept.home);
+  expect(kept.home.data).toBeUndefined();
+  expect(homes.newCell('n', '[101]').home).not.toBe(dropped.home);
 });

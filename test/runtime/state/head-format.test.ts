@@ -22,9 +22,18 @@ test("an outbox's records keep their text, bytes, NULLs and headers", () => {
 });
 
 test('under a lease, a new entry may have reached the table, so that deleting it takes a write', () => {
-  const entries = [0, 3].map((parts) => ({ key: `key ${parts}`, value: 1, expiresAt: 0, parts }));
-  const partsUnder = (headStatus) => [...reopened(headStatus, entries, []).entries.values()].map(({ parts }) => parts);
+  const entries = [0, 3].map((parts) => ({ node: 'n', key: `key ${parts}`, value: 1, expiresAt: 0, parts }));
+  const partsUnder = (headStatus) => reopened(headStatus, entries, []).entries.map(({ parts }) => parts);
   expect(partsUnder(status)).toEqual([0, 3]);
   expect(partsUnder({ ...status, leaseUntil: 1 })).toEqual([1, 3]);
-  expect(partsUnder({ ...status, leaseUntil: 1, leasedParts: [['key 0', 2]] })).toEqual([2, 3]);
+  expect(partsUnder({ ...status, leaseUntil: 1, leasedParts: [['n/key 0', 2]] })).toEqual([2, 3]);
+});
+
+test('a deletion is told from NULL, among the entries of several operators', () => {
+  const entries = [
+    { node: 'a', key: '["x"]', value: undefined, expiresAt: 0, parts: 1 },
+    { node: 'b', key: '["x"]', value: [2n ** 60n], expiresAt: 5, parts: 2 },
+    { node: 'a', key: '[{"$i":"1"}]', value: null, expiresAt: 7, parts: 0 },
+  ];
+  expect(reopened(status, structuredClone(entries), []).entries).toEqual([entries[2], entries[0], entries[1]]);
 });

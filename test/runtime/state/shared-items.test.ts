@@ -3,8 +3,8 @@ import { afterEach, beforeEach, expect, test } from 'vitest';
 import { MemoryItemStore } from '../../../lib/cost/memory-item-store.js';
 import { LIMITS } from '../../../lib/runtime/limits.js';
 import { NO_PROGRESS } from '../../../lib/runtime/progress.js';
-import { placeOf } from '../../../lib/runtime/state/entries.js';
 import { Partition } from '../../../lib/runtime/state/partition.js';
+import { placeOf } from '../../../lib/runtime/state/placement.js';
 
 const USUAL_LIMITS = { ...LIMITS };
 beforeEach(() => void Object.assign(LIMITS, { carriedBytes: 0, itemLength: 2000 }));
