@@ -1,11 +1,11 @@
-import { join, relative, resolve, sep } from 'node:path';
-import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
+import { join } from 'node:path';
+import { type BuildOptions, build, type Metafile } from 'esbuild';
 import { ownPackage } from '../../local/own-package.js';
 import { resolveUserModule } from '../../local/user-modules.js';
 import { userModuleFile } from '../../plan/deployment.js';
 import { userModulesOf } from '../../plan/needs.js';
 import type { Entry } from './entries.js';
-import { isUnneeded } from './optional-modules.js';
+import { settleLazyImports } from './lazy-imports.js';
 import { fewerKafkaRequests, lazyBuiltIns } from './quick-start.js';
 
 export interface BuildRequest {
@@ -46,27 +46,7 @@ export async function buildFunction({ entry, folder, scriptFolder }: BuildReques
     external: ['pg-native'],
     minify: true,
     metafile: true,
-    plugins: [leaveOutUnneeded(entry, built), lazyBuiltIns, fewerKafkaRequests],
+    plugins: [settleLazyImports(entry, built), lazyBuiltIns, fewerKafkaRequests],
   });
   return metafile;
-}
-
-/** Puts a module that only throws in the place of each lazy import that the function will not reach. */
-function leaveOutUnneeded(entry: Entry, built: string): Plugin {
-  const namespace = 'left-out';
-  return {
-    name: namespace,
-    setup(bundler): void {
-      bundler.onResolve({ filter: /./ }, ({ kind, path, resolveDir }) => {
-        if (kind !== 'dynamic-import' && kind !== 'require-call') return undefined;
-        const located = path.startsWith('.') ? relative(built, resolve(resolveDir, path)) : path;
-        const name = located.replaceAll(sep, '/').replace(/.*node_modules\//, '');
-        return isUnneeded(name, entry) ? { path: name, namespace } : undefined;
-      });
-      bundler.onLoad({ filter: /./, namespace }, ({ path }) => {
-        const message = `${path} was left out of this function's bundle, since its plan has no use for it.`;
-        return { contents: `throw new Error(${JSON.stringify(message)});` };
-      });
-    },
-  };
 }

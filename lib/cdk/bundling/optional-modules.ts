@@ -39,15 +39,19 @@ const OPTIONAL_MODULES: readonly OptionalModule[] = [
   },
   // Lambda puts a function's credentials in its environment.
   { name: /^@(aws-sdk|smithy)\/credential-provider-(?!env$|node$)/, isNeeded: () => false },
+  // For browsers, and for APIs that stream.
+  { name: /^bowser$|^@smithy\/core\/event-streams$/, isNeeded: () => false },
   // Half of the MySQL driver. Its connections are in UTF-8, and trust the authorities that Node does.
   { name: /^iconv-lite\/encodings\/tables\/|^aws-ssl-profiles$/, isNeeded: () => false },
 ];
 
-export function isUnneeded(moduleName: string, entry: Entry): boolean {
-  return OPTIONAL_MODULES.some(({ name, isNeeded }) => {
+/** Undefined for a module that is not optional. */
+export function needOf(moduleName: string, entry: Entry): 'needed' | 'unneeded' | undefined {
+  for (const { name, isNeeded } of OPTIONAL_MODULES) {
     const match = name.exec(moduleName);
-    return match !== null && !isNeeded(entry, match[1] ?? '');
-  });
+    if (match !== null) return isNeeded(entry, match[1] ?? '') ? 'needed' : 'unneeded';
+  }
+  return undefined;
 }
 
 function formatsIn(stage: Stage): string[] {

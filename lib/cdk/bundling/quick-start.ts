@@ -2,6 +2,8 @@ import type { Plugin } from 'esbuild';
 
 // Each of these takes work out of a function's cold start.
 
+const DEAR_BUILT_INS = /^node:(buffer|crypto|fs|fs\/promises|http|net|process|stream|stream\/\w+|tls|util)$/;
+
 /**
  * Importing one of Node's own modules loads all that it can export, which for `node:http` is a second HTTP client. In
  * the place of each that is dear, this puts a module that looks a name up when it is used.
@@ -10,7 +12,7 @@ export const lazyBuiltIns: Plugin = {
   name: 'lazy-built-ins',
   setup(bundler): void {
     const namespace = 'lazy';
-    bundler.onResolve({ filter: /^node:(buffer|crypto|fs|http|net|stream\/web|util)$/ }, ({ kind, path }) =>
+    bundler.onResolve({ filter: DEAR_BUILT_INS }, ({ kind, path }) =>
       kind === 'require-call' ? undefined : { path, namespace },
     );
     // esbuild copies a CommonJS module's own properties, and leaves its prototype alone.

@@ -10,6 +10,7 @@ import {
 } from '@aws-sdk/client-dynamodb';
 import type { HeadItem, Item, ItemStore, ItemWrite } from '../../runtime/ports/item-store.js';
 import type { Clock } from '../../runtime/services.js';
+import { awsHttpSettings } from '../aws-http.js';
 import { fromAttributes, headFromAttributes, KEY_ATTRIBUTE, keyAttributes, toAttributes } from './attributes.js';
 import { withNativeJson } from './native-json.js';
 
@@ -24,8 +25,7 @@ const THROTTLED = ['ProvisionedThroughputExceededException', 'ThrottlingExceptio
 type Sender = Pick<DynamoDBClient, 'send'>;
 
 export function dynamoItemStore(tableName: string, config: DynamoDBClientConfig, clock: Clock): ItemStore {
-  const requestHandler = { connectionTimeout: 3000, requestTimeout: REQUEST_TIMEOUT_MS, throwOnRequestTimeout: true };
-  const settings = { requestHandler, cacheMiddleware: true, ...config };
+  const settings = { ...awsHttpSettings(REQUEST_TIMEOUT_MS), cacheMiddleware: true, ...config };
   const client = withNativeJson(new DynamoDBClient(settings));
   // A retry of an unconditional write could land after its lease.
   const singleAttemptClient = withNativeJson(new DynamoDBClient({ ...settings, maxAttempts: 1 }));

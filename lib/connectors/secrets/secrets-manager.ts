@@ -1,7 +1,8 @@
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { JobError } from '../../runtime/job-error.js';
+import { awsHttpSettings } from '../aws-http.js';
 
-const TIMEOUTS = { connectionTimeout: 3000, requestTimeout: 5000, throwOnRequestTimeout: true };
+const TIMEOUT_MS = 5000;
 
 const REMEDIES: Readonly<Record<string, string>> = {
   ResourceNotFoundException: 'Check its name and the region.',
@@ -12,7 +13,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
 
 export async function readSecret(secretId: string): Promise<string> {
   const region = /^arn:[^:]+:secretsmanager:([^:]+):/.exec(secretId)?.[1];
-  const client = new SecretsManagerClient({ region, requestHandler: TIMEOUTS });
+  const client = new SecretsManagerClient({ region, ...awsHttpSettings(TIMEOUT_MS) });
   try {
     const { SecretString, SecretBinary = [] } = await client.send(new GetSecretValueCommand({ SecretId: secretId }));
     return SecretString ?? Buffer.from(SecretBinary).toString();

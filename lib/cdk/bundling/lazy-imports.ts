@@ -1,0 +1,51 @@
+import { readFile } from 'node:fs/promises';
+import { dirname, relative, resolve, sep } from 'node:path';
+import type { Plugin } from 'esbuild';
+import type { Entry } from './entries.js';
+import { needOf } from './optional-modules.js';
+
+const RELATIVE_IMPORT = /\bimport\(['"](\.[^'"]+)['"]\)/g;
+
+/**
+ * Settles the lazy imports of optional modules, since the plan says which the function will reach. One that it will not
+ * becomes a module that only throws. One that it will becomes static, so that esbuild can drop its unused parts, and it is
+ * loaded while Lambda initialises the function.
+ */
+export function settleLazyImports(entry: Entry, built: string): Plugin {
+  const namespace = 'left-out';
+
+  function nameOf(path: string, folder: string): string {
+    const located = path.startsWith('.') ? relative(built, resolve(folder, path)) : path;
+    return located.replaceAll(sep, '/').replace(/.*node_modules\//, '');
+  }
+
+  function withNeededImportsStatic(code: string, folder: string): string {
+    const imports: string[] = [];
+    const rest = code.replace(RELATIVE_IMPORT, (lazyImport, path: string) => {
+      if (needOf(nameOf(path, folder), entry) !== 'needed') return lazyImport;
+      const name = `$needed${imports.length}`;
+      imports.push(`import * as ${name} from '${path}';`);
+      return `Promise.resolve(${name})`;
+    });
+    return imports.join('') + rest;
+  }
+
+  return {
+    name: 'settle-lazy-imports',
+    setup(bundler): void {
+      bundler.onResolve({ filter: /./ }, ({ kind, path, resolveDir }) => {
+        if (kind !== 'dynamic-import' && kind !== 'require-call') return undefined;
+        const name = nameOf(path, resolveDir);
+        return needOf(name, entry) === 'unneeded' ? { path: name, namespace } : undefined;
+      });
+      bundler.onLoad({ filter: /./, namespace }, ({ path }) => {
+        const message = `${path} was left out of this function's bundle, since its plan has no use for it.`;
+        return { contents: `throw new Error(${JSON.stringify(message)});` };
+      });
+      bundler.onLoad({ filter: /\.js$/, namespace: 'file' }, async ({ path }) => {
+        if (!path.startsWith(built + sep)) return undefined;
+        return { contents: withNeededImportsStatic(await readFile(path, 'utf8'), dirname(path)) };
+      });
+    },
+  };
+}
