@@ -4,20 +4,26 @@ import { compileCondition } from '../values/compile.js';
 import { nulls, type Row, sideBySide } from '../values/value.js';
 import { type Change, changeOf } from './change.js';
 
-/** The changes that follow a change's row with each of `additions`. Throws, and gives none, if the condition does. */
-export type Extension = (change: Change, additions: readonly Row[]) => Change[];
+/** Adds to `output` the change's row, followed by each of `additions`. Throws, and adds none, if the condition does. */
+export type Extension = (change: Change, additions: readonly Row[], output: Change[]) => void;
 
 /** `width` is that of the additions. */
 export function extension(spec: FlattenSpec | LookupSpec, width: number, environment: Environment): Extension {
   const holds = compileCondition(spec.condition, environment);
   const padding = nulls(width);
-  return (change, additions) => {
-    const changes: Change[] = [];
-    for (const addition of additions) {
-      const row = sideBySide(change.row, addition);
-      if (holds(row)) changes.push(changeOf(row, change.weight, change));
+  return (change, additions, output) => {
+    const lengthBefore = output.length;
+    try {
+      for (const addition of additions) {
+        const row = sideBySide(change.row, addition);
+        if (holds(row)) output.push(changeOf(row, change.weight, change));
+      }
+    } catch (error) {
+      output.length = lengthBefore;
+      throw error;
     }
-    if (changes.length > 0 || !spec.outer) return changes;
-    return [changeOf(sideBySide(change.row, padding), change.weight, change)];
+    if (spec.outer && output.length === lengthBefore) {
+      output.push(changeOf(sideBySide(change.row, padding), change.weight, change));
+    }
   };
 }

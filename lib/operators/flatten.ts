@@ -3,9 +3,10 @@ import type { SqlType } from '../plan/types.js';
 import type { Environment } from '../values/built-in.js';
 import { compileExpression } from '../values/compile.js';
 import { nulls, type Row, type Value } from '../values/value.js';
+import type { Change } from './change.js';
 import { extension } from './extension.js';
 import type { Operator } from './operator.js';
-import { orRejected } from './rejection.js';
+import { takeEach } from './rejection.js';
 
 /** How a collection's elements become columns. */
 interface Unpacking {
@@ -25,9 +26,8 @@ export function flatten(spec: FlattenSpec, environment: Environment): Operator {
 
   return {
     process([input], step) {
-      const changes = input.changes.flatMap((change) =>
-        orRejected(change, step, () => extend(change, additionsOf(change.row))),
-      );
+      const changes: Change[] = [];
+      takeEach(input.changes, step, (change) => extend(change, additionsOf(change.row), changes));
       return { changes, watermark: input.watermark };
     },
   };

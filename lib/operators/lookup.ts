@@ -6,11 +6,12 @@ import type { Change } from './change.js';
 import { extension } from './extension.js';
 import { KeyIndex } from './keyed.js';
 import type { Operator, Step } from './operator.js';
-import { orRejected } from './rejection.js';
+import { takeEach } from './rejection.js';
 
 const NO_ROWS: readonly Row[] = [];
+const REJECTED = -1;
 
-/** Asks the side table once in each step, for each distinct key. */
+/** Asks the side table once in each step, for each distinct key. A key that holds a NULL matches nothing. */
 export function lookup(spec: LookupSpec, environment: Environment): Operator {
   const columns = spec.matches.map(({ column }) => column);
   const values = spec.matches.map(({ value }) => value);
@@ -29,20 +30,16 @@ export function lookup(spec: LookupSpec, environment: Environment): Operator {
   return {
     async process([input], step) {
       const index = new KeyIndex();
-      const numbers = input.changes.map((change) => {
-        const [key] = orRejected(change, step, () => [keyOf(change.row)]);
-        return key === undefined ? undefined : index.numberOf(key, wholeKey);
+      const numbers = new Int32Array(input.changes.length).fill(REJECTED);
+      takeEach(input.changes, step, ({ row }, at) => {
+        numbers[at] = index.numberOf(keyOf(row), wholeKey);
       });
-      const found = await find(
-        index.keys.map(({ key }) => key),
-        step,
-      );
+      const keys = index.keys.map(({ key }) => key);
+      const found = await find(keys, step);
       const changes: Change[] = [];
-      for (const [at, change] of input.changes.entries()) {
-        const number = numbers[at];
-        if (number === undefined) continue;
-        for (const joined of orRejected(change, step, () => extend(change, found[number]))) changes.push(joined);
-      }
+      takeEach(input.changes, step, (change, at) => {
+        if (numbers[at] !== REJECTED) extend(change, found[numbers[at]], changes);
+      });
       return { changes, watermark: input.watermark };
     },
   };

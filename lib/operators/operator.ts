@@ -39,6 +39,6 @@ export interface Step {
   /** Gives up on a change. Rethrows anything but a `ValueError`, and that too if the job is to fail on bad records. */
   reject(change: Change, error: unknown): void;
   count(counter: Counter, amount?: number): void;
-  /** For each key, the side table's rows in which `columns` hold it. */
+  /** For each key, the side table's rows in which `columns` hold it. No key may hold a NULL. */
   lookup(table: LookupTable, columns: readonly number[], keys: readonly Row[]): Promise<(readonly Row[])[]>;
 }

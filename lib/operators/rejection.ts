@@ -1,12 +1,13 @@
 import type { Change } from './change.js';
 import type { Step } from './operator.js';
 
-/** What `evaluate` gives for a change; or nothing, if it throws and the change is rejected. */
-export function orRejected<Item>(change: Change, step: Step, evaluate: () => Item[]): Item[] {
-  try {
-    return evaluate();
-  } catch (error) {
-    step.reject(change, error);
-    return [];
+/** Goes through the changes, and rejects each for which `take` throws. */
+export function takeEach(changes: readonly Change[], step: Step, take: (change: Change, index: number) => void): void {
+  for (let index = 0; index < changes.length; index++) {
+    try {
+      take(changes[index], index);
+    } catch (error) {
+      step.reject(changes[index], error);
+    }
   }
 }

@@ -10,7 +10,7 @@ import type { StageContext } from './stage-context.js';
 
 const NO_ROWS: readonly Row[] = [];
 
-/** Asks once for each distinct key. A key that holds a NULL matches nothing. */
+/** Asks once for each distinct key. */
 export function createLookup(context: StageContext): Step['lookup'] {
   const finders = new Map<LookupTable, Map<string, Finder>>();
 
@@ -22,11 +22,11 @@ export function createLookup(context: StageContext): Step['lookup'] {
   }
 
   return async (table, columns, keys) => {
-    const ids = keys.map((key) => (key.includes(null) ? undefined : encodeValue(key)));
+    const ids = keys.map(encodeValue);
     const distinct = new Map<string, Row>();
-    for (const [index, id] of ids.entries()) if (id !== undefined) distinct.set(id, keys[index]);
-    const found = distinct.size === 0 ? undefined : await finderOf(table, columns)(distinct);
-    return ids.map((id) => (id === undefined ? NO_ROWS : (found?.get(id) ?? NO_ROWS)));
+    for (let index = 0; index < ids.length; index++) distinct.set(ids[index], keys[index]);
+    const found = await finderOf(table, columns)(distinct);
+    return ids.map((id) => found.get(id) ?? NO_ROWS);
   };
 }
 

@@ -51,9 +51,8 @@ function stageWith(cache, rows = ROWS) {
 test('with no cache, each batch is one query for its distinct keys', async () => {
   const { world, startFunction } = stageWith({ kind: 'none' });
   const find = startFunction();
-  expect(await find(1, null, 5, 1)).toEqual([ROWS.slice(0, 2), [], [], ROWS.slice(0, 2)]);
+  expect(await find(1, 5, 1)).toEqual([ROWS.slice(0, 2), [], ROWS.slice(0, 2)]);
   await find(1);
-  await find(null);
   expect(world.queries).toEqual([[1, 5], [1]]);
 });
 

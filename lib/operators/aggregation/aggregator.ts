@@ -4,7 +4,7 @@ import type { Row, Value } from '../../values/value.js';
 import type { Change } from '../change.js';
 import type { Lifetime } from '../lifetime.js';
 import type { Step } from '../operator.js';
-import { orRejected } from '../rejection.js';
+import { takeEach } from '../rejection.js';
 import { type CompiledCall, compileCall } from './compiled-call.js';
 import { PlainAggregator } from './plain-aggregator.js';
 import type { OpenTally, OperandChange, Slot } from './tally.js';
@@ -94,9 +94,11 @@ export class Aggregator {
   }
 
   private evaluate(changes: readonly Change[], step: Step): Evaluated[] {
-    return changes.flatMap((change) =>
-      orRejected(change, step, () => [{ change, operands: this.calls.map((call) => call.operandsOf(change.row)) }]),
-    );
+    const evaluated: Evaluated[] = [];
+    takeEach(changes, step, (change) => {
+      evaluated.push({ change, operands: this.calls.map((call) => call.operandsOf(change.row)) });
+    });
+    return evaluated;
   }
 }
 
