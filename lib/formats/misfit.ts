@@ -6,14 +6,15 @@ import type { FormatContext } from './format.js';
 const MAX_SHOWN = 80;
 
 /** Deals with a value that does not fit its field, given as the record spells it. */
-export type Misfit = (field: Field, found: string) => null;
+export type Misfit = (field: Field, found: string, remedy?: string) => null;
 
 export function clipped(text: string): string {
   return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
 }
 
-export function refuseMisfit({ name, type }: Field, found: string): never {
-  throw new ValueError(`The field ${name} holds ${clipped(found)}, and ${typeName(type)} was expected`);
+export function refuseMisfit({ name, type }: Field, found: string, remedy?: string): never {
+  const fault = `The field ${name} holds ${clipped(found)}, and ${typeName(type)} was expected`;
+  throw new ValueError(remedy === undefined ? fault : `${fault}: ${remedy}`);
 }
 
 export function misfitPolicy(ignoreErrors: boolean | undefined, context: FormatContext): Misfit {

@@ -47,6 +47,13 @@ describe('a value', () => {
     expect(lenient.decode(`{"v":${text},"next":1}`)).toEqual([[null, 1]]);
     expect(lenient.counts.nulled).toBe(1);
   });
+
+  test('that is a timestamp of the other standard is refused with the option that reads it', async () => {
+    const iso = { style: { kind: 'iso-8601' } };
+    await expect(read(type.timestamp, '"2026-01-31T10:00:00"')).rejects.toThrow(/standard to 'ISO-8601'$/);
+    await expect(read(type.timestamp, '"2026-01-31 10:00:00"', iso)).rejects.toThrow(/standard to 'SQL'$/);
+    await expect(read(type.timestamp, '"2026-01-32T10:00:00"')).rejects.toThrow(/was expected$/);
+  });
 });
 
 describe('a record', () => {

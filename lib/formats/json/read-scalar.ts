@@ -24,13 +24,15 @@ export function readText(scanner: JsonScanner): string | null {
 export function scalarReader(field: Field, style: TextStyle, misfit: Misfit): ValueReader {
   const { type } = field;
   const parse = scalarParser(type, style);
+  const remedyFor = otherStandard(field, style);
   const viaText: ValueReader = (scanner) => {
     if (scanner.acceptNull()) return null;
     const from = scanner.at;
     const quoted = scanner.peek() === QUOTE;
     const text = quoted ? scanner.string() : scanner.source();
     const value = quoted || type.kind !== 'bytes' ? parse(text) : undefined;
-    return value === undefined ? misfit(field, scanner.text.slice(from, scanner.at)) : value;
+    if (value !== undefined) return value;
+    return misfit(field, scanner.text.slice(from, scanner.at), remedyFor(text));
   };
   if (isInteger(type)) return integerReader(integerLimit(type), viaText);
   if (type.kind === 'decimal') return decimalReader(type, viaText);
@@ -42,6 +44,16 @@ export function scalarReader(field: Field, style: TextStyle, misfit: Misfit): Va
     if (scanner.accept(TRUE)) return true;
     return scanner.accept(FALSE) ? false : viaText(scanner);
   };
+}
+
+/** Names the other of Flink's two standards, for text that it would read. */
+function otherStandard({ type }: Field, style: TextStyle): (text: string) => string | undefined {
+  if (style.kind === 'loose') return () => undefined;
+  const other = style.kind === 'sql' ? 'iso-8601' : 'sql';
+  const parse = scalarParser(type, { kind: other });
+  const remedy = `to read it, set the format's timestamp-format.standard to '${other.toUpperCase()}'`;
+  return (text) =>
+    (type.kind === 'timestamp' || type.kind === 'timestamp-ltz') && parse(text) !== undefined ? remedy : undefined;
 }
 
 function integerReader(limit: number, viaText: ValueReader): ValueReader {
