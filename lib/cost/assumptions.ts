@@ -19,13 +19,13 @@ export const WAIT_MS = {
 export const CLIENT_CPU_MS = {
   invocation: 1,
   dynamoRequest: 1,
-  dynamoItemWritten: 0.015,
+  dynamoItemWritten: 0.005,
   dynamoItemRead: 0.005,
   kafkaRequest: 0.5,
   kafkaRecord: 0.0005,
   kafkaKilobyte: 0.003,
   databaseRequest: 0.2,
-  databaseRow: 0.0005,
+  databaseRow: 0.0003,
 } as const;
 
 /** Begin, lock the position, set a savepoint, write, store the position, commit. */
