@@ -36,19 +36,18 @@ export class Homes {
     home.data = data;
   }
 
-  /** No other cell may be used afterwards. */
+  /** No other cell may be used afterwards. These keep what is known, or writing them out would take a read for each. */
   forgetAllBut(cells: Iterable<Cell>): void {
     this.shared.clear();
     this.bytes = 0;
     for (const { home, seat } of cells) {
-      home.data = undefined;
       if (seat !== undefined && !this.shared.has(home.name)) this.add(home);
     }
   }
 
   private add(home: Home): Home {
     this.shared.set(home.name, home);
-    this.bytes += BYTES_PER_HOME;
+    this.bytes += BYTES_PER_HOME + (home.data?.length ?? 0);
     return home;
   }
 }

@@ -26,12 +26,12 @@ test('entries that share an item count as one write', () => {
   expect(carried.itemCount).toBe(1);
 });
 
-test('a carried entry still shares its item once the cache has been emptied', () => {
+test('a carried entry still shares its item, and knows what it holds, once the cache has been emptied', () => {
   const homes = new Homes(1);
   const [kept, dropped] = ['[1]', '[100]'].map((key) => homes.newCell('n', key));
-  homes.remember(kept.home, 'stale');
+  homes.remember(kept.home, 'as read');
   homes.forgetAllBut([kept]);
   expect(homes.newCell('n', '[2]').home).toBe(kept.home);
-  expect(kept.home.data).toBeUndefined();
+  expect(kept.home.data).toBe('as read');
   expect(homes.newCell('n', '[101]').home).not.toBe(dropped.home);
 });
