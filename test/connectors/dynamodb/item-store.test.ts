@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
@@ -21,8 +22,8 @@ test('batches say what the SDK would have said by itself', async () => {
   const requests = [];
   const config = await serverThat(async (request, response) => {
     const body = await text(request);
-    const isMeasured = Number(request.headers['content-length']) === Buffer.byteLength(body);
-    requests.push({ target: request.headers['x-amz-target'], body: JSON.parse(body), isMeasured });
+    const isSigned = request.headers['x-amz-content-sha256'] === createHash('sha256').update(body).digest('hex');
+    requests.push({ target: request.headers['x-amz-target'], body: JSON.parse(body), isSigned });
     response.end('{}');
   });
   async function requestsOf(store) {
@@ -33,7 +34,7 @@ test('batches say what the SDK would have said by itself', async () => {
   }
   const plainClient = new DynamoDBClient(config);
   const expected = await requestsOf(itemStoreOver(plainClient, plainClient, 'state', systemClock));
-  expect(expected).toHaveLength(3);
+  expect(expected.map(({ isSigned }) => isSigned)).toEqual([true, true, true]);
   expect(await requestsOf(dynamoItemStore('state', config, systemClock))).toEqual(expected);
 });
 

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
@@ -115,6 +116,27 @@ describe('a bundle', () => {
       tick: ['dynamodb', 'iam'],
       discovery: ['lambda', 'iam'],
     });
+  });
+
+  // Its imports are made static, which changes the order in which modules load.
+  test.each([
+    ["'json'"],
+    ["'debezium-json'"],
+    ["'csv'"],
+    ["'avro'"],
+    ["'avro-confluent', 'avro-confluent.url' = 'http://127.0.0.1:1'"],
+    ["'raw'"],
+  ])('that reads and writes %s starts', async (format) => {
+    const table = (name) => `CREATE TABLE ${name} (v STRING) WITH ('connector' = 'kafka', 'topic' = '${name}',
+      'properties.bootstrap.servers' = '127.0.0.1:1', 'format' = ${format});`;
+    const { plan } = compile(`${table('a')} ${table('b')} INSERT INTO b SELECT v FROM a`, { name: 'job' });
+    const [entry] = entriesOf(plan);
+    const output = join(folder, crypto.randomUUID());
+    await buildFunction({ entry, folder: output, scriptFolder: folder });
+    writeFileSync(join(output, 'plan.json'), JSON.stringify(entry.plan));
+    const env = { WADI_INCARNATION: 'test' };
+    const { status, stderr } = spawnSync(process.execPath, [join(output, 'index.mjs')], { env, encoding: 'utf8' });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   });
 
   test('of a MySQL sink holds no other driver', async () => {
