@@ -28,7 +28,7 @@ export function startChild(command: string, args: readonly string[], { env = {},
   child.stdin.on('error', () => {});
   const lines = createInterface({ input: child.stdio[answersOn] })[Symbol.asyncIterator]();
   const closed = once(child, 'close').finally(() => process.off('exit', kill));
-  const failure = () => new Error(`${command} ${args.at(-1)} failed:\n${log}`);
+  const failure = () => new Error(`${command} ${args.at(-1)} failed (${child.signalCode ?? child.exitCode}):\n${log}`);
 
   return {
     input: child.stdin,

@@ -35,3 +35,8 @@ test('the table on disk keeps no old values, and is whole when it is opened agai
   expect((await second.store.getItems(keys)).map(({ data }) => data).sort()).toEqual(keys);
   await second.close();
 });
+
+test("LevelDB's library outlives the thread, since a thread of its own still runs in it", async () => {
+  await (await open()).close();
+  expect(process.report.getReport().sharedObjects).toContainEqual(expect.stringContaining('classic-level'));
+});

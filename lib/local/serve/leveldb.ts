@@ -5,14 +5,19 @@ interface LevelReads {
   _getSync(key: Buffer, options: object): unknown;
 }
 
+/** The LevelDB that dynalite keeps its tables in. Loading it loads its native library. */
+export function loadLevelDb(): { readonly prototype: LevelReads } {
+  const besideDynalite = createRequire(createRequire(import.meta.url).resolve('dynalite'));
+  return besideDynalite('level').Level;
+}
+
 /**
  * On disk, dynalite uses LevelDB 1.20, in which a compaction that starts while a snapshot is held can bring an old value
  * back (https://github.com/google/leveldb/issues/320). Each asynchronous read holds a snapshot, and a synchronous one
  * holds none. This changes every LevelDB of the thread, so call it only in dynalite's own.
  */
 export function readWithoutSnapshots(): void {
-  const besideDynalite = createRequire(createRequire(import.meta.url).resolve('dynalite'));
-  const reads: LevelReads = besideDynalite('level').Level.prototype;
+  const reads = loadLevelDb().prototype;
   reads._get = async function (this: LevelReads, key, options): Promise<unknown> {
     // As text, a key beyond ASCII can be cut short.
     return this._getSync(Buffer.from(key), { ...options, keyEncoding: 'buffer' });
