@@ -1,4 +1,6 @@
 import { endianness } from 'node:os';
+import { refuseNul } from '../database/array-literal.js';
+import { wellFormed } from '../database/write-text.js';
 
 // PostgreSQL's binary form of a one-dimensional array, which takes less work than a literal at both ends.
 
@@ -40,8 +42,8 @@ export function int8Array(
   return bigEndian(words.subarray(0, at));
 }
 
-/** `check` is given each text that is not certain to be ASCII with no NUL, and throws if it cannot be stored. */
-export function textArray(texts: readonly (string | null)[], check: (text: string) => void): Buffer {
+/** Throws a `ValueError` for text that PostgreSQL cannot store. */
+export function textArray(texts: readonly (string | null)[]): Buffer {
   let characters = 0;
   for (const text of texts) characters += text?.length ?? 0;
   const bytes = Buffer.allocUnsafe((HEADER_WORDS + texts.length) * WORD_BYTES + characters * MAX_BYTES_PER_CHARACTER);
@@ -50,7 +52,7 @@ export function textArray(texts: readonly (string | null)[], check: (text: strin
     const start = at + WORD_BYTES;
     let length = text?.length ?? 0;
     if (text !== null && !copyShortAscii(text, bytes, start)) {
-      check(text);
+      refuseNul(wellFormed(text));
       length = bytes.write(text, start);
     }
     bytes.writeInt32BE(text === null ? NULL_LENGTH : length, at);

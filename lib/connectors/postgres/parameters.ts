@@ -1,6 +1,5 @@
 import { isInteger } from '../../values/types.js';
 import type { Row } from '../../values/value.js';
-import { refuseNul } from '../database/array-literal.js';
 import type { BoundColumn } from '../database/binding.js';
 import { wellFormed } from '../database/write-text.js';
 import { type ElementType, int8Array, textArray } from './binary-array.js';
@@ -60,11 +59,11 @@ function numberForm({ type, stored: { family, array } }: BoundColumn): NumberFor
 
 function asText(column: BoundColumn, rows: readonly Row[], position: number): Parameter {
   const { write } = column;
-  // Text that is written as it is needs checking only if it is unusual.
+  // That writer only checks the text, which `textArray` does too, and at less cost.
   const isVerbatim = write === wellFormed;
   const texts = rows.map((row) => {
     const value = row[position];
     return value === null || isVerbatim ? (value as string | null) : write(value);
   });
-  return { column, elementType: 'text', bytes: textArray(texts, (text) => refuseNul(wellFormed(text))) };
+  return { column, elementType: 'text', bytes: textArray(texts) };
 }

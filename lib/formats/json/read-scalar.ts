@@ -48,12 +48,12 @@ export function scalarReader(field: Field, style: TextStyle, misfit: Misfit): Va
 
 /** Names the other of Flink's two standards, for text that it would read. */
 function otherStandard({ type }: Field, style: TextStyle): (text: string) => string | undefined {
-  if (style.kind === 'loose') return () => undefined;
+  const isTimestamp = type.kind === 'timestamp' || type.kind === 'timestamp-ltz';
+  if (!isTimestamp || style.kind === 'loose') return () => undefined;
   const other = style.kind === 'sql' ? 'iso-8601' : 'sql';
   const parse = scalarParser(type, { kind: other });
   const remedy = `to read it, set the format's timestamp-format.standard to '${other.toUpperCase()}'`;
-  return (text) =>
-    (type.kind === 'timestamp' || type.kind === 'timestamp-ltz') && parse(text) !== undefined ? remedy : undefined;
+  return (text) => (parse(text) === undefined ? undefined : remedy);
 }
 
 function integerReader(limit: number, viaText: ValueReader): ValueReader {

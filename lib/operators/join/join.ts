@@ -78,12 +78,10 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     return [];
   }
 
-  async function joinKey(group: Group<Arrival>, turn: Turn): Promise<Outcome> {
+  async function joinKey(group: Group<Arrival>, roots: readonly SideRoot[], turn: Turn): Promise<Outcome> {
     const { id, key, items } = group;
     const { step, budget, lifetime } = turn;
-    const sides = rootsOf(id, step).map(
-      (root, side): PagedRows => new HashedMap(step.state, `${id}${side}`, root, turn),
-    );
+    const sides = roots.map((root, side): PagedRows => new HashedMap(step.state, `${id}${side}`, root, turn));
     if (sides.some((rows) => rows.isPaged)) {
       await Promise.all(sides.map((rows, side) => rows.load(items.filter((it) => it.side === side).map(restOf))));
     }
@@ -121,7 +119,7 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
     if (!rules.canMatch(group.key)) return unmatched(group);
     const roots = rootsOf(group.id, turn.step);
     if (staysSmall(roots, group.items)) return joinSmallKey(group, roots, turn);
-    return roots.some(hasPages) ? undefined : joinKey(group, turn);
+    return roots.some(hasPages) ? undefined : joinKey(group, roots, turn);
   }
 
   return bounded(async (arrivals, step, budget) => {
@@ -136,7 +134,8 @@ export function join(spec: JoinSpec, environment: Environment): Operator {
       const outcome = joinUnpaged(group, turn);
       outcomes.push(outcome instanceof Promise ? await outcome : outcome);
     }
-    const paged = await Promise.all(groups.filter((_, at) => !outcomes[at]).map((group) => joinKey(group, turn)));
+    const pagedGroups = groups.filter((_, at) => !outcomes[at]);
+    const paged = await Promise.all(pagedGroups.map((group) => joinKey(group, rootsOf(group.id, step), turn)));
     let next = 0;
     return outcomes.map((outcome) => outcome ?? paged[next++]);
   });

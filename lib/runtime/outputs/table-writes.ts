@@ -51,8 +51,8 @@ function areRisingInsertions(changes: readonly Change[], key: readonly number[])
   let last = Number.NEGATIVE_INFINITY;
   for (let index = 0; index < changes.length; index++) {
     const value = changes[index].row[column];
-    if (changes[index].weight < 0 || typeof value !== 'number' || !(value > last)) return false;
-    last = value;
+    if (changes[index].weight < 0 || !Number.isFinite(value) || (value as number) <= last) return false;
+    last = value as number;
   }
   return true;
 }

@@ -29,12 +29,16 @@ export class Carried {
   }
 
   add(cell: Cell): void {
-    const sizeBefore = this.cells.size;
-    if (this.cells.add(cell).size > sizeBefore && cell.home.carriedCells++ === 0) this.itemCount++;
+    if (this.cells.has(cell)) return;
+    this.cells.add(cell);
+    if (cell.home.carriedCells === 0) this.itemCount++;
+    cell.home.carriedCells++;
   }
 
   remove(cell: Cell): void {
-    if (this.cells.delete(cell) && --cell.home.carriedCells === 0) this.itemCount--;
+    if (!this.cells.delete(cell)) return;
+    cell.home.carriedCells--;
+    if (cell.home.carriedCells === 0) this.itemCount--;
   }
 
   markWritten(cell: Cell): void {

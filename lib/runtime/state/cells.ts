@@ -37,12 +37,6 @@ export interface Home {
   writtenAfter: number;
 }
 
-export const NO_STEP = -1;
-
-export function newHome(name: string): Home {
-  return { name, data: undefined, carriedCells: 0, changedIn: NO_STEP, writtenAfter: NO_STEP };
-}
-
 /** No node's id holds a slash. */
 export function nameOf({ node, key }: Pick<Entry, 'node' | 'key'>): string {
   return `${node}/${key}`;

@@ -1,7 +1,8 @@
-import { type Cell, type Entry, type Home, NO_STEP, nameOf, newHome } from './cells.js';
+import { type Cell, type Home, nameOf } from './cells.js';
 import { placeOf } from './placement.js';
 
 const BYTES_PER_HOME = 200;
+const NO_STEP = -1;
 
 /** The shared items of one partition that a sandbox knows of. It holds only while no one else takes the lease. */
 export class Homes {
@@ -12,7 +13,7 @@ export class Homes {
   constructor(private readonly partitions: number) {}
 
   /** It is absent until it is read or changed. */
-  newCell(node: Entry['node'], key: Entry['key']): Cell {
+  newCell(node: string, key: string): Cell {
     const { item, seat } = placeOf(key, this.partitions);
     const name = nameOf({ node, key: item });
     const home = seat === undefined ? newHome(name) : (this.shared.get(name) ?? this.add(newHome(name)));
@@ -50,4 +51,8 @@ export class Homes {
     this.bytes += BYTES_PER_HOME + (home.data?.length ?? 0);
     return home;
   }
+}
+
+function newHome(name: string): Home {
+  return { name, data: undefined, carriedCells: 0, changedIn: NO_STEP, writtenAfter: NO_STEP };
 }

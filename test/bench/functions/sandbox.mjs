@@ -14,13 +14,11 @@ const context = { awsRequestId: 'bench', getRemainingTimeInMillis: () => 300_000
 // The runtime has loaded these for itself.
 for (const name of ['http', 'os', 'util', 'worker_threads']) createRequire(import.meta.url)(`node:${name}`);
 
-/** All that has been spent between one report and the next call of the handler. */
-let runtimeMicros = 0;
 let reportedMicros = 0;
 
 const loadStarted = performance.now();
 const { handler } = await import(pathToFileURL(process.argv[2]).href);
-report(loadStarted);
+report(loadStarted, 0);
 
 // Lambda's client is native code, and gives V8 nothing but one string on its heap. `Buffer.toString` would not do that.
 const piece = Buffer.allocUnsafeSlow(65_536);
@@ -39,13 +37,16 @@ async function invoke() {
   const started = performance.now();
   const event = JSON.parse(new StringDecoder().end(gathered.subarray(0, length)));
   length = 0;
-  runtimeMicros += cpuMicros() - reportedMicros;
+  const runtimeMicros = cpuMicros() - reportedMicros;
   await handler(event, context);
-  report(started);
+  report(started, runtimeMicros);
 }
 
-/** CPU time and memory are those of the whole process so far, with the collector's and the compiler's threads. */
-function report(started) {
+/**
+ * CPU time and memory are those of the whole process so far, with the collector's and the compiler's threads.
+ * `runtimeMicros` is what was spent between the last report and the call of the handler.
+ */
+function report(started, runtimeMicros) {
   const millis = performance.now() - started;
   reportedMicros = cpuMicros();
   writeSync(

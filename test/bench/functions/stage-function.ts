@@ -24,7 +24,7 @@ export class StageFunction {
   /** For each sandbox, from loading the bundle to the end of the first invocation. */
   readonly coldStartsMs: number[] = [];
   private sandbox: ReturnType<typeof startChild> | undefined;
-  private lastReport = { cpuMicros: 0, runtimeMicros: 0 };
+  private sandboxCpuMicros = 0;
 
   constructor(
     readonly name: string,
@@ -43,9 +43,9 @@ export class StageFunction {
     this.sandbox.input.write(payload);
     const { millis, cpuMicros, runtimeMicros, peakBytes } = JSON.parse(await this.sandbox.nextLine());
     if (loadMs !== undefined) this.coldStartsMs.push(loadMs + millis);
-    this.cpuMicros += cpuMicros - this.lastReport.cpuMicros;
-    this.runtimeMicros += runtimeMicros - this.lastReport.runtimeMicros;
-    this.lastReport = { cpuMicros, runtimeMicros };
+    this.cpuMicros += cpuMicros - this.sandboxCpuMicros;
+    this.sandboxCpuMicros = cpuMicros;
+    this.runtimeMicros += runtimeMicros;
     this.peakBytes = Math.max(this.peakBytes, peakBytes);
     this.largestEventBytes = Math.max(this.largestEventBytes, payload.length);
   }
@@ -59,8 +59,8 @@ export class StageFunction {
   private async load(): Promise<number> {
     const args = [...HEAP_FLAGS, ...this.nodeFlags, SANDBOX, this.bundle];
     this.sandbox = startChild(process.execPath, args, { env: this.env, answersOn: REPORTS });
-    const { millis, cpuMicros, runtimeMicros } = JSON.parse(await this.sandbox.nextLine());
-    this.lastReport = { cpuMicros, runtimeMicros };
+    const { millis, cpuMicros } = JSON.parse(await this.sandbox.nextLine());
+    this.sandboxCpuMicros = cpuMicros;
     return millis;
   }
 }
